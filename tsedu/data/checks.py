@@ -35,21 +35,8 @@ def as_series(data: Data, *, gaps: bool = False, name: str = "The series") -> pd
             columns = ", ".join(map(repr, data.columns))
             raise InputError(f"{name} is a table with the columns {columns}. Pick one, as in table[column].")
         data = data.iloc[:, 0]
-    values = _as_floats(data, name)
+    values = _finite_floats(data, gaps, name)
     index = data.index if isinstance(data, pd.Series) else pd.RangeIndex(len(values))
-    bad = np.isinf(values) if gaps else ~np.isfinite(values)
-    if bad.any():
-        raise InputError(
-            f"{name} has {bad.sum()} missing or infinite value(s), first at {first_labels(index, bad)}. "
-            "Find out why. At either end, .dropna() removes missing values; "
-            "in the middle, dropping them would shift time, so fill them in: "
-            "with .interpolate(), or by a model, as in ts.ARIMA((1, 0, 0)).fit(y).impute()."
-        )
-    if np.isnan(values).all():
-        raise InputError(f"{name} has no values." if len(values) else f"{name} is empty.")
-    size = np.nanmax(np.abs(values))
-    if size > 1e60 or 0 < size < 1e-60:
-        raise InputError(f"{name} has values of size {size:.0e}, too extreme to square safely. Change its units.")
     if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) and not (index.is_monotonic_increasing and index.is_unique):
         raise InputError(f"{name} must run from oldest to newest, with no date missing or twice. Try .sort_index().")
     series = pd.Series(values, index=index, name=data.name if isinstance(data, pd.Series) else None, copy=False)
@@ -66,7 +53,28 @@ def as_series(data: Data, *, gaps: bool = False, name: str = "The series") -> pd
 
 def as_vector(data: Data, *, gaps: bool = False, name: str = "The series") -> Vector:
     """The values of ``as_series``, without dates."""
-    return as_series(data, gaps=gaps, name=name).to_numpy()
+    if isinstance(data, pd.Series | pd.DataFrame):
+        return as_series(data, gaps=gaps, name=name).to_numpy()
+    return _finite_floats(data, gaps, name)
+
+
+def _finite_floats(data: Any, gaps: bool, name: str) -> Vector:
+    values = _as_floats(data, name)
+    bad = np.isinf(values) if gaps else ~np.isfinite(values)
+    if bad.any():
+        index = data.index if isinstance(data, pd.Series) else pd.RangeIndex(len(values))
+        raise InputError(
+            f"{name} has {bad.sum()} missing or infinite value(s), first at {first_labels(index, bad)}. "
+            "Find out why. At either end, .dropna() removes missing values; "
+            "in the middle, dropping them would shift time, so fill them in: "
+            "with .interpolate(), or by a model, as in ts.ARIMA((1, 0, 0)).fit(y).impute()."
+        )
+    size = np.fmax.reduce(np.abs(values), initial=-1.0)  # fmax passes over NaN
+    if size < 0:
+        raise InputError(f"{name} has no values." if len(values) else f"{name} is empty.")
+    if size > 1e60 or 0 < size < 1e-60:
+        raise InputError(f"{name} has values of size {size:.0e}, too extreme to square safely. Change its units.")
+    return values
 
 
 def _as_floats(data: Any, name: str) -> Vector:

@@ -37,7 +37,8 @@ def kpss_tail(statistic: float, trend: str) -> float:
     if statistic < 0.002:  # the series converges slowly here, and the answer is 1 to the last digit
         return 1.0
     u, weights = _smirnov_rule(trend)
-    return min(1.0, float(np.sum(weights * np.exp(-statistic * u**2 / 2))))
+    matter = statistic * (u[:, 0] ** 2 - u[0, 0] ** 2) < 100  # later integrals are below 1e-21 of the first
+    return min(1.0, float(np.sum(weights[matter] * np.exp(-statistic * u[matter] ** 2 / 2))))
 
 
 @cache
