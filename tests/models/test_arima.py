@@ -1,12 +1,17 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from scipy.linalg import toeplitz
+from scipy.signal import lfilter
 from scipy.stats import multivariate_normal
 from support import each_case, series_of
 
 import tsedu as ts
+from tsedu.models.arima.descent import descend
+from tsedu.models.arima.estimation import Orders, Problem
 
 
 def inputs_of(case):
@@ -62,6 +67,42 @@ def test_banded_likelihood_is_the_multivariate_normal_density(ar, ma, n):
     x, psi = process.simulate(n, seed=1), process.psi(3000).to_numpy()
     gamma = [2.5 * psi[k:] @ psi[: len(psi) - k] for k in range(n)]
     assert ts.arma_loglik(process, x) == pytest.approx(multivariate_normal(np.full(n, 3), toeplitz(gamma)).logpdf(x))
+
+
+@pytest.mark.parametrize("orders", [(2, 1, 1, 1, 4), (0, 1, 0, 2, 3), (5, 0, 2, 0, 2), (1, 4, 0, 1, 3), (3, 0)])
+@pytest.mark.parametrize("n", [6, 30])
+def test_many_models_at_once_match_dense_generalised_least_squares(orders, n):
+    orders, rng = Orders(*orders), np.random.default_rng(1)
+    columns = np.column_stack([rng.normal(size=n), np.ones(n), np.arange(n)])
+    points = orders.constrain(rng.uniform(-1, 1, (4, len(orders.names))))
+    for point, errors, scales, beta in zip(points, *Problem(orders, columns).profile(points), strict=True):
+        factors = {-1: np.ones(1), 1: np.ones(1)}
+        for _, place, sign, step in orders.blocks:
+            factors[sign] = np.convolve(factors[sign], np.kron([1, *sign * point[place]], np.eye(step)[0]))
+        psi = lfilter(factors[1], factors[-1], np.eye(1, 5000)[0])
+        root = np.linalg.cholesky(toeplitz([psi[k:] @ psi[: len(psi) - k] for k in range(n)]))
+        white = np.linalg.solve(root, columns)
+        assert_allclose(scales, root.diagonal(), rtol=1e-8)
+        assert_allclose(beta, np.linalg.lstsq(white[:, 1:], white[:, 0])[0], atol=1e-8)
+        assert_allclose(errors, white[:, 0] - white[:, 1:] @ beta, atol=1e-8)
+
+
+def test_the_likelihood_stays_exact_beside_a_unit_root():
+    phi, x = 1 - 1e-6, ts.random_walk(50, seed=1)
+    squares = (1 - phi**2) * x[0] ** 2 + np.sum((x[1:] - phi * x[:-1]) ** 2)
+    by_hand = -25 * np.log(2 * np.pi) + np.log(1 - phi**2) / 2 - squares / 2
+    assert ts.arma_loglik(ts.ARMAProcess([phi]), x) == pytest.approx(by_hand, abs=1e-8)
+
+
+def test_a_search_stays_where_the_likelihood_can_be_computed():
+    def errors(points):
+        if (points > 1).any():
+            raise np.linalg.LinAlgError
+        return np.column_stack([points - 3, np.ones(len(points))])
+
+    assert descend(errors, np.zeros(1), 1e-7).u == pytest.approx(1, abs=1e-3)
+    stranded = descend(errors, np.full(1, 2.0), 1e-7)
+    assert (stranded.squares, stranded.width, stranded.settled) == (np.inf, np.inf, False)
 
 
 def test_exact_forecast_is_gaussian_conditioning():
@@ -122,10 +163,25 @@ def test_the_higher_end_of_the_ridge_is_found():
         assert ts.ARIMA((1, 0, 1), mean=False).fit(x).loglik >= best - 1e-6
 
 
+def test_a_start_that_is_still_climbing_is_not_dropped():
+    """Five AR terms can hold a trend and two seasonal harmonics, on a peak 200 higher than the ones found quickly."""
+    fit = ts.ARIMA((5, 0, 5)).fit(ts.datasets.load("co2"))
+    periods = 2 * np.pi / np.angle(fit.process.ar_roots[fit.process.ar_roots.imag > 0])
+    assert_allclose(np.sort(periods), [6, 12], rtol=0.02)
+
+
 def test_an_ma_root_on_the_boundary_is_reached_and_reported():
     fit = ts.ARIMA((0, 1, 1)).fit(ts.white_noise(200, seed=0))
     assert fit.params["ma1"] == pytest.approx(-1, abs=2e-3)
     assert "differenced" in fit.notes[0]
+
+
+def test_an_exact_forecast_from_a_repeated_unit_root_is_refused_in_words():
+    fit = ts.ARIMA((3, 0, 1), method="css").fit(ts.datasets.load("lh"))
+    edge = replace(fit, params=pd.Series([3.0, -3.0, 1.0, 0.5, 0.0], fit.params.index))
+    with pytest.raises(ts.InputError, match="repeated unit root"):
+        edge.forecast(3)
+    assert np.isfinite(edge.forecast(3, method="truncated").stderr).all()
 
 
 def test_a_search_cut_short_says_so(monkeypatch):

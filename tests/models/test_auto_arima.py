@@ -8,7 +8,7 @@ from support import case as named_case
 from support import each_case, series_of
 
 import tsedu as ts
-from tsedu.models.arima.differencing import _loess, seasonal_strength
+from tsedu.models.arima.differencing import _loess_weights, seasonal_strength
 
 
 @each_case("auto_arima")
@@ -34,6 +34,24 @@ def test_the_search_table_explains_the_choice():
     assert table["aicc"].isna().equals(table["verdict"] == "root near the unit circle")
     assert np.abs(np.append(fit.process.ar_roots, fit.process.ma_roots)).min() > 1.01
     assert "KPSS" in repr(fit)
+
+
+@pytest.mark.parametrize(("name", "period"), [("airpassengers", 12), ("jj", 4), ("lynx", 1), ("lakehuron", 1)])
+def test_giving_up_early_never_changes_the_choice_or_misleads_about_near_rivals(name, period, monkeypatch):
+    y = ts.datasets.load(name)
+    quick = ts.AutoARIMA(period).fit(y)
+    monkeypatch.setattr("tsedu.models.arima.descent._SLOWEST", 0)
+    patient = ts.AutoARIMA(period).fit(y)
+    assert quick.model == patient.model
+    near = patient.search["aicc"][patient.search["aicc"] < patient.aicc + 2]
+    np.testing.assert_allclose(quick.search["aicc"][near.index], near, atol=0.2, rtol=0)
+
+
+def test_no_model_scores_below_one_that_it_holds():
+    table = ts.AutoARIMA(12).fit(ts.datasets.load("airpassengers")).search.dropna()
+    orders, loglik = table[["p", "q", "P", "Q"]].to_numpy(), table["loglik"].to_numpy()
+    for row in range(1, len(table)):
+        assert loglik[row] >= loglik[:row][(orders[:row] <= orders[row]).all(axis=1)].max() - 1e-6
 
 
 def test_a_refit_searches_again_and_given_differences_are_kept():
@@ -66,9 +84,11 @@ def test_very_short_series_get_a_model(period):
 
 def test_loess_is_a_weighted_line_fit():
     y, t = ts.white_noise(30, seed=1), np.arange(30)
+    neighbours, shares = _loess_weights(30, 9, linear=True, beyond=0)
     for at, reach in ((0, 8), (15, 4), (27, 6)):
         weights = np.maximum(1 - np.abs((t - at) / reach) ** 3, 0) ** 3
-        assert _loess(y, 9)[at] == pytest.approx(np.polyval(np.polyfit(t, y, 1, w=np.sqrt(weights)), at))
+        line = np.polyfit(t, y, 1, w=np.sqrt(weights))
+        assert shares[at] @ y[neighbours[at]] == pytest.approx(np.polyval(line, at))
 
 
 def test_seasonal_strength_matches_the_stl_of_statsmodels():

@@ -13,7 +13,7 @@ from tsedu.models.arima import likelihood
 from tsedu.models.arima.estimation import Orders
 from tsedu.models.arima.fit import ARIMAFit
 from tsedu.models.arima.model import ARIMA
-from tsedu.models.base import Model
+from tsedu.models.base import Model, labelled
 from tsedu.models.numerics import regress, require_noise
 from tsedu.processes.levinson import ar_from_pacf, pacf_from_ar
 from tsedu.processes.polynomials import ar_polynomial, lag_matrix
@@ -79,7 +79,7 @@ class AR(Model):
         return _DirectFit(
             model=self,
             data=series,
-            params=pd.Series(np.append(ar, y.mean() + shift), [*orders.names, "mean"]),
+            params=labelled(np.append(ar, y.mean() + shift), [*orders.names, "mean"]),
             sigma2=sigma2,
             residuals=pd.Series(errors, dates, name="residual"),
             fitted=pd.Series(y[-len(errors) :] - errors * scales, dates, name="fitted"),

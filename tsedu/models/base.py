@@ -2,8 +2,9 @@
 
 import warnings
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
@@ -61,6 +62,17 @@ class Convergence:
 def checked_horizon(horizon: int) -> int:
     """A sensible number of steps ahead."""
     return checks.whole(horizon, "The horizon", 1, checks.MAX_LAGS)
+
+
+def labelled(values: Vector, names: Iterable[str]) -> pd.Series:
+    """Estimates as a fit's ``params``."""
+    return pd.Series(values, _labels(*names).view())
+
+
+@lru_cache(maxsize=64)
+def _labels(*names: str) -> pd.Index:
+    """Kept, because pandas takes a tenth as long to build an index of text as we take to fit a small model."""
+    return pd.Index(names)
 
 
 def normal_loglik(errors: Vector, sigma2: float) -> float:

@@ -26,11 +26,14 @@ def durbin_levinson(rho: Vector) -> Vector:
 
 
 def ar_from_pacf(partial: Vector) -> Vector:
-    """The AR(p) coefficients with these partial autocorrelations: causal exactly when all lie in (−1, 1)."""
-    phi: list[float] = []
-    for last in partial.tolist():
-        phi = [a - last * b for a, b in zip(phi, reversed(phi), strict=True)] + [last]
-    return np.array(phi)
+    """The AR(p) coefficients with these partial autocorrelations: causal exactly when all lie in (−1, 1).
+
+    A matrix holds one model in each column.
+    """
+    phi = partial.astype(float)
+    for k in range(1, len(phi)):
+        phi[:k] -= phi[k] * phi[k - 1 :: -1]
+    return phi
 
 
 def pacf_from_ar(ar: Vector) -> Vector | None:

@@ -14,6 +14,7 @@ from tsedu.data.checks import Matrix, Vector
 
 MAX_STEPS = 50
 _NUDGE = 1e-7
+_SLOWEST = 0.1  # the share of the gap to a rival that a step must close
 
 
 class Peak(NamedTuple):
@@ -32,38 +33,57 @@ class Peak(NamedTuple):
         return inf if failed else sqrt(covariance.trace())
 
 
-def descend(errors: Callable[[Vector], Vector], u: Vector, gain: float, patience: int = 1) -> Peak:
+def descend(errors: Callable[[Matrix], Matrix], u: Vector, gain: float, patience: int = 1, rival: float = inf) -> Peak:
     """Climb from ``u`` until a step adds less than ``gain`` to ℓ, or for ``patience`` times the usual steps.
 
     Each step solves (J′J + λI) step = −J′e. A good step lowers λ, towards Gauss–Newton; a bad one raises it, towards a
-    short step uphill. J comes from finite differences, and no step is longer than ``reach``.
+    short step uphill. No step is longer than ``reach``. ``errors`` takes a point in each row, so that one call gives
+    both e and, by finite differences, J.
+
+    A search that is of no use unless its squares fall below ``rival`` gives up once it is too slow to catch up.
     """
-    e, identity = errors(u), np.eye(len(u))
-    n, squares, evaluations, damping, reach = len(e), float(e @ e), 1, 1e-5, 0.5 * sqrt(len(u))
+    identity, nudges, evaluations = np.eye(len(u)), _NUDGE * np.eye(len(u) + 1, len(u), -1), 0
+
+    def look(points: Matrix) -> tuple[Matrix, float]:
+        nonlocal evaluations
+        evaluations += len(points)
+        try:
+            e = errors(points)
+        except np.linalg.LinAlgError:  # so near to a multiple unit root that rounding error wins
+            return np.zeros((0, 0)), inf
+        return e, float(e[0] @ e[0])
+
+    (e, squares), curvature = look(u + nudges), 0 * identity
+    n, damping, reach = e.shape[1], 1e-5, 0.5 * sqrt(len(u))
     for _ in range(patience * MAX_STEPS):
-        jacobian = (np.array([errors(point) for point in u + _NUDGE * identity]) - e) / _NUDGE
-        evaluations += len(u)
-        curvature, uphill = jacobian @ jacobian.T * (n / squares), jacobian @ e * (-n / squares)
+        if len(e) == 1:
+            e = look(u + nudges)[0]
+        if len(e) == 0:
+            return Peak(u, squares, curvature, evaluations, squares < inf)
+        jacobian = (e[1:] - e[0]) / _NUDGE
+        curvature, uphill = jacobian @ jacobian.T * (n / squares), jacobian @ e[0] * (-n / squares)
+        enough = max(gain, _SLOWEST * n / 2 * log(squares / rival)) if squares > rival else gain
         while True:
             _, step, failed = dposv(curvature + damping * identity, uphill)
-            if failed or step @ step > reach**2:
+            if failed or (length := sqrt(step @ step)) > reach:
                 if damping > 1e12:
                     return Peak(u, squares, curvature, evaluations, True)
                 damping = max(4 * damping, 1e-3)
                 continue
             hoped = float(step @ uphill - step @ curvature @ step / 2)
-            trial, evaluations = errors(u + step), evaluations + 1
-            after = float(trial @ trial)
-            won = n / 2 * log(squares / after) if after > 0 else -inf
-            if not hoped > gain / 3:  # the last step, kept if it helps
-                return Peak(u + step if won > 0 else u, after if won > 0 else squares, curvature, evaluations, True)
+            last = not hoped > enough / 3
+            if last and squares > rival:
+                return Peak(u, squares, curvature, evaluations, True)
+            trial, after = look(u + step + (nudges if hoped > enough else nudges[:1]))  # J too, if we expect to go on
+            won = n / 2 * log(squares / after) if 0 < after < inf else -inf
             if not won > hoped / 4:
-                reach = sqrt(step @ step) / 2
+                reach = length / 2
             elif won > 3 * hoped / 4:
-                damping, reach = damping / 16, max(reach, 2 * sqrt(step @ step))
-            if won > 0:
+                damping, reach = damping / 16, max(reach, 2 * length)
+            if won > 0 or last:
                 break
-        u, e, squares = u + step, trial, after
-        if max(won, hoped) < gain:
+        if won > 0:
+            u, e, squares = u + step, trial, after
+        if last or max(won, hoped) < enough:
             return Peak(u, squares, curvature, evaluations, True)
     return Peak(u, squares, curvature, evaluations, False)

@@ -1,5 +1,7 @@
 """How often to difference. Information criteria cannot say, because each choice gives the likelihood other data."""
 
+from functools import cache
+
 import numpy as np
 
 from tsedu.data.checks import Matrix, Vector
@@ -40,24 +42,31 @@ def seasonal_strength(x: Vector, period: int) -> float:
     """
     n, centred = len(x), x - x.mean()
     trend = season = np.zeros(n)
+    weights = cache(_loess_weights)  # they depend only on the length, so each set serves many times
+
+    def loess(y: Vector, span: int, linear: bool = True, beyond: int = 0) -> Vector:
+        neighbours, shares = weights(len(y), span, linear, beyond)
+        return np.vecdot(shares, y[neighbours])
+
     for _ in range(2):
         cycles = np.empty(n + 2 * period)  # with one more cycle at each end, for the moving averages to use up
+        detrended = centred - trend
         for start in range(period):
-            cycles[start::period] = _loess((centred - trend)[start::period], 11, linear=False, beyond=1)
+            cycles[start::period] = loess(detrended[start::period], 11, linear=False, beyond=1)
         level = cycles
         for length in (period, period, 3):
             level = np.convolve(level, np.full(length, 1 / length), "valid")
-        season = cycles[period:-period] - _loess(level, period | 1)
-        trend = _loess(centred - season, int(np.ceil(1.5 * period / (1 - 1.5 / 11))) | 1)
+        season = cycles[period:-period] - loess(level, period | 1)
+        trend = loess(centred - season, int(np.ceil(1.5 * period / (1 - 1.5 / 11))) | 1)
     detrended = centred - trend
     if detrended.std() <= 1e-13 * np.abs(x).max():
         return 0.0
     return float(np.clip(1 - np.var(detrended - season) / np.var(detrended), 0, 1))
 
 
-def _loess(y: Vector, span: int, *, linear: bool = True, beyond: int = 0) -> Vector:
-    """At each time, and ``beyond`` each end, a line or constant fitted to the ``span`` nearest values."""
-    n, size = len(y), min(span, len(y))
+def _loess_weights(n: int, span: int, linear: bool, beyond: int) -> tuple[Matrix, Matrix]:
+    """At each time, and ``beyond`` each end: the ``span`` nearest times, and their weights in a line or constant."""
+    size = min(span, n)
     times = np.arange(-beyond, n + beyond)[:, None]
     neighbours = np.clip(times - size // 2, 0, n - size) + np.arange(size)
     distance: Matrix = neighbours - times
@@ -68,4 +77,4 @@ def _loess(y: Vector, span: int, *, linear: bool = True, beyond: int = 0) -> Vec
         centre = np.sum(weights * distance, axis=1, keepdims=True)
         spread = np.sum(weights * (distance - centre) ** 2, axis=1, keepdims=True)
         weights *= 1 - centre * (distance - centre) / np.maximum(spread, 1e-9)
-    return np.sum(weights * y[neighbours], axis=1)
+    return neighbours, weights

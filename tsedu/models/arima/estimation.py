@@ -8,21 +8,28 @@ least-squares optimiser can be used, which needs far fewer steps than a general 
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
+from math import atanh, log
 
 import numpy as np
 from scipy.linalg.lapack import dposv
 
 from tsedu.data.checks import Matrix, Vector
 from tsedu.models.arima import likelihood
-from tsedu.models.arima.descent import descend
+from tsedu.models.arima.descent import Peak, descend
 from tsedu.models.base import Convergence
 from tsedu.models.numerics import inverse_information
 from tsedu.processes import polynomials
-from tsedu.processes.levinson import ar_from_pacf, durbin_levinson, pacf_from_ar
+from tsedu.processes.levinson import ar_from_pacf, pacf_from_ar
 from tsedu.stats.correlation import lagged_products
 
 _EDGE = 7.0  # tanh(7) = 0.999998: as near to a unit root as the search goes
+_INSIDE = atanh(0.99)  # as near as it starts: any nearer, and it could not move
 _CLEAR = 0.2  # a peak narrower than this in u, and this near to the Hannan–Rissanen estimate, needs no second opinion
+
+# A search stops once a step adds less than this to ℓ: when screening a model, choosing among its peaks, refitting it
+# from an earlier estimate, and fitting it afresh.
+_ROUGH, _SCOUT, WARM, _FINE = 1e-2, 1e-3, 5e-5, 1e-7
 
 
 @dataclass(frozen=True)
@@ -39,14 +46,13 @@ class Orders:
     def blocks(self) -> list[tuple[str, slice, int, int]]:
         """For each block in use: its name, its place, its sign in the lag polynomial, and its step in lags."""
         sizes = {"ar": self.p, "ma": self.q, "sar": self.seasonal_p, "sma": self.seasonal_q}
-        ends = np.cumsum(list(sizes.values())).tolist()
         return [
             (name, slice(end - size, end), -1 if name.endswith("ar") else 1, self.period if name[0] == "s" else 1)
-            for (name, size), end in zip(sizes.items(), ends, strict=True)
+            for (name, size), end in zip(sizes.items(), accumulate(sizes.values()), strict=True)
             if size
         ]
 
-    @property
+    @cached_property
     def names(self) -> list[str]:
         """ar1, ..., ma1, ..., sar1, ..., sma1, ..."""
         return [f"{name}{j + 1}" for name, place, _, _ in self.blocks for j in range(place.stop - place.start)]
@@ -56,34 +62,41 @@ class Orders:
         """The degree of φ(z)Φ(z^s)."""
         return self.p + self.seasonal_p * self.period
 
-    def polynomials(self, coefficients: Vector) -> tuple[Vector, Vector]:
+    def polynomials(self, coefficients: Matrix) -> tuple[Matrix, Matrix]:
         """φ(z)Φ(z^s) and θ(z)Θ(z^s), multiplied out."""
-        products: dict[int, Vector] = {}
-        for _, place, sign, step in self.blocks:
-            factor = np.zeros((place.stop - place.start) * step + 1)
-            factor[0], factor[step::step] = 1.0, sign * coefficients[place]
-            products[sign] = np.convolve(products[sign], factor) if sign in products else factor
-        return products[-1] if -1 in products else np.ones(1), products[1] if 1 in products else np.ones(1)
+        phi = np.zeros((self.ar_length + 1, *coefficients.shape[:-1]))
+        theta = np.zeros((self.q + self.seasonal_q * self.period + 1, *coefficients.shape[:-1]))
+        phi[0] = theta[0] = 1
+        for name, place, sign, step in self.blocks:
+            product, order = (phi, self.p) if sign < 0 else (theta, self.q)
+            block = sign * coefficients.T[place]
+            if name[0] == "s":  # each seasonal term brings a later copy of the ordinary factor
+                ordinary = product[: order + 1].copy()
+                for j in range(len(block)):
+                    product[(j + 1) * step :][: order + 1] += block[j] * ordinary
+            else:
+                product[1 : order + 1] = block
+        return phi.T, theta.T
 
-    def constrain(self, u: Vector) -> Vector:
+    def constrain(self, u: Matrix) -> Matrix:
         """Causal, invertible coefficients from any real numbers."""
-        coefficients = np.tanh(np.minimum(np.maximum(u, -_EDGE), _EDGE))
+        coefficients = np.tanh(np.minimum(np.maximum(u, -_EDGE), _EDGE)).T
         for _, place, sign, _ in self.blocks:
             if place.stop - place.start > 1:  # a lone coefficient is its own partial autocorrelation
                 coefficients[place] = ar_from_pacf(coefficients[place])
             if sign > 0:
                 coefficients[place] *= -1
-        return coefficients
+        return coefficients.T
 
     def unconstrain(self, coefficients: Vector) -> Vector:
-        """A starting u near these coefficients, pulled away from the edge, where the search could not move."""
+        """A starting u near these coefficients, pulled away from the edge."""
         u = np.zeros(len(coefficients))
         for _, place, sign, _ in self.blocks:
             block = -sign * coefficients[place]
             while (partial := pacf_from_ar(block)) is None:
                 block = block * 0.9 ** np.arange(1, len(block) + 1)
-            u[place] = np.arctanh(partial.clip(-0.99, 0.99))
-        return u
+            u[place] = np.arctanh(partial)
+        return u.clip(-_INSIDE, _INSIDE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,29 +107,24 @@ class Problem:
     columns: Matrix
     exact: bool = True
 
-    def whiten(self, coefficients: Vector) -> tuple[Matrix, Vector]:
+    def whiten(self, coefficients: Matrix) -> tuple[Matrix, Matrix]:
         """The innovations of every column, and their scales."""
         innovations = likelihood.exact_innovations if self.exact else likelihood.conditional_innovations
         return innovations(*self.orders.polynomials(coefficients), self.columns)
 
-    def profile(self, coefficients: Vector) -> tuple[Vector, Vector, Vector]:
+    def profile(self, coefficients: Matrix) -> tuple[Matrix, Matrix, Matrix]:
         """The generalised least-squares regression at these ARMA coefficients: innovations, scales and β."""
         white, scales = self.whiten(coefficients)
-        y, x = white[:, 0], white[:, 1:]
-        if x.shape[1] == 0:
-            return y, scales, np.zeros(0)
-        products = x.T @ white
-        _, beta, failed = dposv(products[:, 1:], products[:, 0])
-        if failed:
-            raise np.linalg.LinAlgError("The filtered regressors are redundant.")
-        return y - x.dot(beta), scales, beta
+        y, x = white[..., 0], white[..., 1:]
+        if x.shape[-1] == 0:
+            return y, scales, y[..., :0]
+        products = x.mT @ white
+        beta = np.linalg.solve(products[..., 1:], products[..., :1])
+        return y - (x @ beta)[..., 0], scales, beta[..., 0]
 
-    def _scaled_innovations(self, u: Vector) -> Vector:
-        try:
-            errors, scales, _ = self.profile(self.orders.constrain(u))
-        except np.linalg.LinAlgError:  # so near to a multiple unit root that rounding error wins
-            return np.full(len(self.columns) - (0 if self.exact else self.orders.ar_length), 1e6)
-        return errors * np.exp(np.log(scales).sum() / len(scales))
+    def _scaled_innovations(self, u: Matrix) -> Matrix:
+        errors, scales, _ = self.profile(self.orders.constrain(u))
+        return errors * np.exp(np.log(scales).sum(axis=-1, keepdims=True) / scales.shape[-1])
 
     def _slide(self, u: Vector, budget: int) -> tuple[Vector, int]:
         """Quasi-Newton steps from ``u``: the point reached, and the evaluations, about ``budget`` at most.
@@ -133,7 +141,10 @@ class Problem:
             return np.where(is_ma, np.arctanh(point), point)
 
         def minus_loglik(point: Vector) -> float:
-            errors = self._scaled_innovations(to_u(point))
+            try:
+                errors = self._scaled_innovations(to_u(point))
+            except np.linalg.LinAlgError:
+                return 15.0 * len(self.columns)
             return len(errors) / 2 * np.log(errors @ errors)
 
         start, bounds = np.where(is_ma, np.tanh(u), u).clip(-limits, limits), np.column_stack([-limits, limits])
@@ -142,45 +153,68 @@ class Problem:
         )
         return to_u(result.x), result.nfev
 
-    def maximise(self, warm_start: Vector | None = None, *, rough: bool = False) -> tuple[Vector, Convergence]:
+    def maximise(self, warm_start: Vector | None = None) -> tuple[Vector, Convergence]:
         """The best ARMA coefficients found. The likelihood can have several peaks, so unless the first is
         beyond doubt, several starts are tried.
-
-        A ``rough`` search tries fewer, and stops once a step adds less than 0.01 to ℓ: enough to screen models.
         """
         if not self.orders.blocks:
             return np.zeros(0), Convergence()
         with np.errstate(all="ignore"):
             start = self.orders.unconstrain(self._hannan_rissanen() if warm_start is None else warm_start)
-            others = self._other_starts(rough) if warm_start is None else []
-            errors, screen, fine = (
-                self._scaled_innovations,
-                1e-2 if rough else 1e-3,
-                1e-7 if warm_start is None else 5e-5,
-            )
-            peaks = [descend(errors, start, screen if rough or others else fine)]
-            if max(peaks[0].width, np.abs(peaks[0].u - start).max()) > _CLEAR:
-                peaks += [descend(errors, u, screen) for u in others]
-            best, evaluations = min(peaks, key=lambda peak: peak.squares), sum(peak.evaluations for peak in peaks)
-            if others and not rough:
-                best = descend(errors, best.u, fine)
-                evaluations += best.evaluations
-            if not rough and not best.settled:
-                u, sliding = self._slide(best.u, budget=8 * best.evaluations)
-                best = descend(errors, u, 1e-5)
-                evaluations += sliding + best.evaluations
-        return self.orders.constrain(best.u), Convergence._of_search(best.settled, evaluations, len(peaks))
+            others = self._other_starts() if warm_start is None else []
+            peaks = [descend(self._scaled_innovations, start, _SCOUT)] if others else []
+            if peaks and max(peaks[0].width, np.abs(peaks[0].u - start).max()) > _CLEAR:
+                peaks += [descend(self._scaled_innovations, u, _SCOUT) for u in others]
+        ranked = sorted(peaks, key=lambda peak: peak.squares)  # one that was still rising may yet pass the highest
+        hopes = [peak.u for peak in ranked if peak is ranked[0] or not peak.settled] or [start]
+        tops = [self.polish(u, _FINE if warm_start is None else WARM) for u in hopes]
+        best, evaluations = min(tops, key=lambda peak: peak.squares), sum(peak.evaluations for peak in peaks + tops)
+        return self.orders.constrain(best.u), Convergence._of_search(best.settled, evaluations, len(peaks) or 1)
 
-    def _other_starts(self, rough: bool) -> list[Vector]:
+    def polish(self, u: Vector, gain: float) -> Peak:
+        """The top of the peak that ``u`` is on, to within about ``gain`` in ℓ."""
+        with np.errstate(all="ignore"):
+            first = descend(self._scaled_innovations, u, gain)
+            if first.settled:
+                return first
+            u, sliding = self._slide(first.u, budget=8 * first.evaluations)
+            second = descend(self._scaled_innovations, u, 1e-5)
+        return second._replace(evaluations=first.evaluations + sliding + second.evaluations)
+
+    def screen(self, guesses: list[Vector], rival: float, *, cancel: bool) -> Peak:
+        """A rough search, for comparing models: from the best of ``guesses`` at u and Hannan–Rissanen's, and if
+        ``cancel`` is set, again from ordinary roots that nearly cancel. ``rival`` is as in ``descend``.
+        """
+        errors = self._scaled_innovations
+        with np.errstate(all="ignore"):
+            starts = np.array([*guesses, self.orders.unconstrain(self._hannan_rissanen())]).clip(-_INSIDE, _INSIDE)
+            try:
+                start = starts[np.square(errors(starts)).sum(axis=1).argmin() if guesses else 0]
+            except np.linalg.LinAlgError:
+                start = starts[0]
+            peak = descend(errors, start, _ROUGH, rival=rival)
+            if cancel and peak.width > _CLEAR:
+                other = descend(errors, self._cancelling(peak.u, ["ar", "ma"]), _ROUGH, rival=min(rival, peak.squares))
+                return other if other.squares < peak.squares else peak
+        return peak
+
+    def _other_starts(self) -> list[Vector]:
         """With MA terms, white noise. With both kinds, roots that nearly cancel, close to 1 and close to −1."""
         orders, zero = self.orders, np.zeros(len(self.orders.names))
-        starts = [zero] if (orders.q or orders.seasonal_q) and not rough else []
+        starts = [zero] if orders.q or orders.seasonal_q else []
         if (orders.p and orders.q) or (orders.seasonal_p and orders.seasonal_q):
-            cancelling = zero.copy()
-            for _, place, sign, _ in orders.blocks:
-                cancelling[place.start] = np.arctanh(0.9 if sign < 0 else 0.8)
-            starts += [cancelling] if rough or orders.period > 1 else [cancelling, -cancelling]
+            cancelling = self._cancelling(zero, ["ar", "ma", "sar", "sma"])
+            starts += [cancelling] if orders.period > 1 else [cancelling, -cancelling]
         return starts
+
+    def _cancelling(self, u: Vector, names: list[str]) -> Vector:
+        """``u`` with these blocks replaced by 1 − 0.9B if they are AR, and by 1 − 0.8B if they are MA."""
+        u = u.copy()
+        for name, place, sign, _ in self.orders.blocks:
+            if name in names:
+                u[place] = 0
+                u[place.start] = atanh(0.9 if sign < 0 else 0.8)
+        return u
 
     def _hannan_rissanen(self) -> Vector:
         """Estimate the shocks by a long autoregression, then regress on lagged values and lagged shocks."""
@@ -188,14 +222,15 @@ class Problem:
         shocks = x
         if self.orders.q or self.orders.seasonal_q:
             longest = max((place.stop - place.start) * step for _, place, _, step in blocks)
-            products = lagged_products(x, min(max(longest + 2, int(np.log(len(x)) ** 1.5)), len(x) // 2))
-            long_ar = ar_from_pacf(durbin_levinson(products / products[0]))
+            lags = np.arange(min(max(longest + 2, int(log(len(x)) ** 1.5)), len(x) // 2))
+            products = lagged_products(x, len(lags))
+            long_ar = _solve(products[np.abs(lags[:, None] - lags)], products[1:])  # Yule–Walker
             shocks = np.convolve(x, polynomials.ar_polynomial(long_ar))[: len(x)]
-        lagged = np.zeros((len(x), len(self.orders.names)))
+        lagged = np.zeros((len(self.orders.names), len(x)))
         for _, place, sign, step in blocks:
-            for j, column in enumerate(range(place.start, place.stop), 1):
-                lagged[j * step :, column] = (x if sign < 0 else shocks)[: -j * step]
-        return np.linalg.lstsq(lagged, x)[0]
+            for j, row in enumerate(range(place.start, place.stop), 1):
+                lagged[row, j * step :] = (x if sign < 0 else shocks)[: -j * step]
+        return _solve(lagged @ lagged.T, lagged @ x)
 
     def covariance(self, coefficients: Vector) -> Matrix:
         """The inverse observed information for the ARMA coefficients followed by β."""
@@ -213,3 +248,8 @@ class Problem:
 
         beta_steps = 0.01 * errors.std() / np.linalg.norm(self.whiten(coefficients)[0][:, 1:], axis=0)
         return inverse_information(loglik, np.append(coefficients, beta), np.append(np.full(size, 1e-4), beta_steps))
+
+
+def _solve(products: Matrix, right: Vector) -> Vector:
+    """Solve normal equations for a starting value. A slight ridge copes with terms that are zero or repeated."""
+    return dposv(products + 1e-9 * np.eye(len(right)), right)[1]

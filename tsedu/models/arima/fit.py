@@ -10,6 +10,7 @@ import pandas as pd
 from tsedu.data import checks
 from tsedu.data.checks import Data, Matrix, Vector
 from tsedu.data.display import latex_sum, short
+from tsedu.data.errors import InputError
 from tsedu.models import inputs as input_series
 from tsedu.models.arima import likelihood
 from tsedu.models.arima.estimation import Orders
@@ -25,9 +26,17 @@ if TYPE_CHECKING:
 
 def regressors(names: list[str], times: range, inputs: pd.DataFrame | None) -> Matrix:
     """The columns that multiply these parameters at these times: 1 for the mean, t for a drift, and the inputs."""
-    known = {"mean": np.ones(len(times)), "drift": np.array(times, dtype=float)}
+    known = {"mean": np.ones(len(times)), "drift": np.arange(times.start, times.stop, dtype=float)}
     known |= {} if inputs is None else {name: column.to_numpy() for name, column in inputs.items()}
     return np.array([known[name] for name in names]).reshape(len(names), len(times)).T
+
+
+def lost_accuracy(model: str, result: str) -> InputError:
+    """The error for a covariance matrix that is singular to the computer."""
+    return InputError(
+        f"{model} ends so near to a repeated unit root that {result} loses all accuracy. "
+        "Difference the series more, or use fewer AR terms."
+    )
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -76,19 +85,26 @@ class ARIMAFit(Fit):
         return replace(self, _future_inputs=input_series.future(inputs, self._inputs, horizon))
 
     def future(self, shocks: Matrix) -> Matrix:
-        return self._future(shocks, exact=True)
+        path, band = self._outlook(len(shocks), exact=True)
+        return path[:, None] + self._response(band, shocks)
 
-    def _future(self, shocks: Matrix, exact: bool) -> Matrix:
+    def _outlook(self, steps: int, *, exact: bool) -> tuple[Vector, Matrix]:
+        """The path with no further shocks, and the band by which shocks would enter."""
         n, (phi, theta), delta = len(self.data), self._polynomials, self._delta
-        ahead = self._future_inputs
-        if self._inputs is not None:
-            ahead = input_series.future(ahead, self._inputs, len(shocks))
+        ahead = None if self._inputs is None else input_series.future(self._future_inputs, self._inputs, steps)
         noise = self.data.to_numpy() - self._regression(range(1, n + 1), self._inputs)
+        changes = polynomials.apply(delta, noise)[len(delta) - 1 :]
         # With no MA terms the recursion is already exact, and it also serves a fit that is not causal.
-        predict = likelihood.exact_future if exact and len(theta) > 1 else likelihood.truncated_future
-        changes = predict(phi, theta, polynomials.apply(delta, noise)[len(delta) - 1 :], shocks)
-        signal = self._regression(range(n + 1, n + len(shocks) + 1), ahead)
-        return signal[:, None] + polynomials.solve(delta, changes, past=noise)
+        outlook = likelihood.exact_outlook if exact and len(theta) > 1 else likelihood.truncated_outlook
+        try:
+            z, band = outlook(phi, theta, changes, steps)
+        except np.linalg.LinAlgError:  # conditional least squares can end where the exact method cannot follow
+            raise lost_accuracy(self.model.name, "its exact forecast") from None
+        path = polynomials.solve(delta, polynomials.solve(phi, z, past=changes), past=noise)
+        return self._regression(range(n + 1, n + steps + 1), ahead) + path, band
+
+    def _response(self, band: Matrix, shocks: Matrix) -> Matrix:
+        return polynomials.solve(self._delta, polynomials.solve(self._polynomials[0], likelihood.colour(band, shocks)))
 
     def forecast(self, horizon: int, inputs: Data | None = None, *, method: str = "exact") -> Forecast:
         """The best linear predictor given the observed values ("exact"), or the "truncated" recursion.
@@ -98,19 +114,21 @@ class ARIMAFit(Fit):
         """
         horizon, exact = checked_horizon(horizon), checks.option(method, "method", ("exact", "truncated")) == "exact"
         with np.errstate(over="ignore", invalid="ignore"):
-            mean = self._given(inputs, horizon)._future(np.zeros((horizon, 1)), exact)[:, 0]
-            variance = self._exact_variance(horizon) if exact else np.cumsum(self.psi(horizon - 1).to_numpy() ** 2)
+            mean, band = self._given(inputs, horizon)._outlook(horizon, exact=exact)
+            variance = self._variance(band, steady=not exact or len(band) == 1)
         return Forecast.normal(self.data, mean, np.sqrt(self.sigma2 * variance))
 
-    def _exact_variance(self, horizon: int) -> Vector:
-        """Add up the squared response to each future prediction error, a block at a time to save memory."""
-        (phi, theta), delta = self._polynomials, self._delta
-        if len(theta) == 1:
-            return np.cumsum(polynomials.divide(theta, np.convolve(phi, delta), horizon) ** 2)
-        rest, variance = np.zeros(len(self.data) - len(delta) + 1), np.zeros(horizon)
+    def _variance(self, band: Matrix, *, steady: bool) -> Vector:
+        """Add up the squared response to each future shock, a block at a time to save memory.
+
+        If the band is ``steady``, every response is a later copy of the first, which is ψ.
+        """
+        horizon = band.shape[1]
+        if steady:
+            return np.cumsum(self._response(band, np.eye(horizon, 1)) ** 2)
+        variance = np.zeros(horizon)
         for first in range(0, horizon, 200):
-            impulses = np.eye(horizon, min(200, horizon - first), -first)
-            variance += (polynomials.solve(delta, likelihood.exact_future(phi, theta, rest, impulses)) ** 2).sum(axis=1)
+            variance += (self._response(band, np.eye(horizon, min(200, horizon - first), -first)) ** 2).sum(axis=1)
         return variance
 
     def impute(self) -> "Imputation":

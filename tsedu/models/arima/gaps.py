@@ -20,7 +20,6 @@ from tsedu.models.arima.fit import regressors
 from tsedu.models.arima.model import ARIMA, _LikelihoodFit
 from tsedu.models.base import checked_horizon
 from tsedu.models.forecast import Forecast
-from tsedu.models.numerics import regress, require_noise
 from tsedu.models.state_space import recursions
 from tsedu.models.state_space.companion import arima_matrices
 from tsedu.models.state_space.estimates import Imputation, imputation
@@ -46,8 +45,11 @@ class _Filtered(Problem):
     delta: Vector
     seen: Vector
 
-    def whiten(self, coefficients: Vector) -> tuple[Matrix, Vector]:
-        system = arima_matrices(*self.orders.polynomials(coefficients), self.delta)
+    def whiten(self, coefficients: Matrix) -> tuple[Matrix, Matrix]:
+        return likelihood.in_turn(self._whiten_one, *self.orders.polynomials(coefficients))
+
+    def _whiten_one(self, phi: Vector, theta: Vector) -> tuple[Matrix, Vector]:
+        system = arima_matrices(phi, theta, self.delta)
         return _innovations(recursions.gains(system, self.seen[:, None]), self.levels)
 
 
@@ -65,8 +67,8 @@ class _Dummied(_Filtered):
         dummies = np.arange(len(self.seen))[:, None] == np.flatnonzero(~self.seen)
         return np.asfortranarray(polynomials.apply(self.delta, np.c_[dummies, self.levels])[len(self.delta) - 1 :])
 
-    def whiten(self, coefficients: Vector) -> tuple[Matrix, Vector]:
-        white, scales = likelihood.exact_innovations(*self.orders.polynomials(coefficients), self._differenced)
+    def _whiten_one(self, phi: Vector, theta: Vector) -> tuple[Matrix, Vector]:
+        white, scales = likelihood.exact_innovations(phi, theta, self._differenced)
         dummies, rest = np.split(white, [-self.levels.shape[1]], axis=1)
         basis, triangle = np.linalg.qr(dummies)
         log_determinant, n = (
@@ -108,10 +110,7 @@ def fit_with_gaps(
     filled = np.interp(np.arange(n), np.flatnonzero(seen), y[seen])
     levels = np.column_stack([filled, x])
     levels -= levels[0] * (lost > 0)  # differencing ignores a constant, and a large one would cost accuracy
-    changes = _innovations(plain, levels)[0]
-    ols = regress(changes[:, 0], changes[:, 1:], f"After any differencing, the terms {terms}")
-    require_noise(ols.residuals - ols.residuals.mean(), y, model.name)
-    scale = float(np.sqrt(np.mean(ols.residuals**2)))
+    ols, scale = model._standardise(_innovations(plain, levels)[0], y, terms)
     levels = np.c_[(levels[:, 0] - levels[:, 1:] @ ols.coefficients) / scale, levels[:, 1:] @ ols.to_coefficients]
 
     search = problem = _Filtered(orders, ols.residuals[:, None] / scale, levels=levels, delta=delta, seen=seen)
@@ -121,31 +120,14 @@ def fit_with_gaps(
         search = _Dummied(orders, spaced[lost:], levels=levels, delta=delta, seen=seen)
     coefficients, convergence = search.maximise(warm_start)
     convergence._warn(model.name, stacklevel=4)
-    try:
-        errors, scales, beta = problem.profile(coefficients)
-    except np.linalg.LinAlgError:
-        raise InputError(
-            f"{model.name} ends so near to a repeated unit root that the filter loses all accuracy. "
-            "Difference the series more, or use fewer AR terms."
-        ) from None
-    errors, to_units, residuals = scale * errors, scale * ols.to_coefficients, np.full(n, np.nan)
-    residuals[counted] = errors
-    fit = _GapsFit(
-        model=model,
-        data=series,
-        params=pd.Series(np.append(coefficients, ols.coefficients + to_units @ beta), orders.names + terms),
-        sigma2=float(np.mean(errors**2)),
+    fit = _GapsFit._at(coefficients, model, series, table, terms, problem, ols, scale, convergence)
+    residuals = np.full(n, np.nan)
+    residuals[counted] = fit.residuals
+    return replace(
+        fit,
         residuals=pd.Series(residuals, series.index, name="residual").iloc[lost:],
-        fitted=series,
-        loglik=likelihood.log_likelihood(errors, scales),
-        convergence=convergence,
-        _orders=orders,
-        _differences=model._differences,
-        _inputs=table,
-        _problem=problem,
-        _to_units=to_units,
+        fitted=pd.Series(fit._signal + fit._run._fitted[:, 0], series.index, name="fitted").iloc[lost:],
     )
-    return replace(fit, fitted=pd.Series(fit._signal + fit._run._fitted[:, 0], series.index, name="fitted").iloc[lost:])
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)

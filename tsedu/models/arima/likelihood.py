@@ -1,12 +1,14 @@
-"""The Gaussian likelihood of an ARMA series, and its exact predictions, by Ansley's (1979) method.
+"""The Gaussian likelihood of an ARMA series, and its exact predictions, after Ansley (1979).
 
-Leave the first p values alone and replace each later X_t by Z_t = φ(B)X_t = θ(B)W_t. The change has determinant 1,
-so Z has the same likelihood as X. But Z is a moving average, whose covariance matrix is banded, and the Cholesky
-factor LL′ of a banded matrix costs O(T). L⁻¹Z holds the one-step prediction errors, each divided by L_tt.
+Replace X_t by Z_t = φ(B)X_t, taking values before the first as zero. The change has determinant 1, so Z has the same
+likelihood as X. But after its first p values Z is the moving average θ(B)W_t, so its covariance matrix is banded, and
+the Cholesky factor LL′ of a banded matrix costs O(T). L⁻¹Z holds the one-step prediction errors, each divided by L_tt.
 
-All of it is for σ² = 1 and mean 0. ``phi`` and ``theta`` are lag polynomials, with their leading 1.
+All of it is for σ² = 1 and mean 0. ``phi`` and ``theta`` are lag polynomials, with their leading 1. The innovations
+can be had for several models at once, one in each row: on a short series five cost little more than one.
 """
 
+from collections.abc import Callable
 from functools import lru_cache
 from math import isfinite
 
@@ -14,50 +16,78 @@ import numpy as np
 from scipy.linalg.lapack import dpbtrf, dtbtrs
 
 from tsedu.data.checks import Matrix, Vector
-from tsedu.processes import covariance, polynomials
+from tsedu.processes import polynomials
 
 
-def cholesky_band(phi: Vector, theta: Vector, n: int) -> Matrix:
-    """L for Z_1, ..., Z_n, stored by diagonals: entry (k, t) is L[t + k, t]."""
-    p, q = len(phi) - 1, len(theta) - 1
-    width = max(p, q + 1)
-    moving_average = np.zeros(width)
-    moving_average[: q + 1] = np.correlate(theta, theta, "full")[q:]
-    band = moving_average[None].repeat(n, axis=0).T
-    if p:  # each of the first p values is paired with the other untouched ones, then with filtered ones
-        cross, gamma = np.zeros((2, width))
-        cross[: q + 1] = covariance.shock_covariances(phi, theta) if q else 1.0
-        gamma[:p] = covariance.autocovariances(phi, cross, p - 1)
-        band[:, :p] = np.where(_both_untouched(width, p), gamma[:, None], cross[:, None])[:, :n]
-    factor, failed = dpbtrf(band[:n], lower=True, overwrite_ab=True)
+def _covariances(phi: Matrix, theta: Matrix) -> Matrix:
+    """For each model, Cov(Z_t, Z_{t+k}) in row t = 0, ..., p and column k. Row p holds for every later t too.
+
+    Split the autocovariances as Σ γ_k z^k = c(z)/φ(z) + c(1/z)/φ(1/z). Multiplying out gives linear equations for c,
+    Σ_j (φ_j c_{j+k} + c_j φ_{j+k}) = Σ_j θ_j θ_{j+k}, and Cov(Z_t, Z_{t+k}) is the left-hand sum cut off at j = t.
+    """
+    p, q = phi.shape[1] - 1, theta.shape[1] - 1
+    size, width = max(p, q) + 1, max(p, q + 1)
+    ahead, behind = _shifts(size)
+    ar, ma, c = np.zeros((3, len(phi), 2 * size))  # with zeros wherever j + k or j − k is out of range
+    ar[:, : p + 1], ma[:, : q + 1] = phi, theta
+    moving_average = ma[:, None, :size] @ ma.take(ahead, axis=1)
+    if p == 0:
+        return moving_average
+    ar_ahead = ar.take(ahead, axis=1)
+    c[:, :size] = np.linalg.solve(ar_ahead + ar.take(behind, axis=1), moving_average.mT)[:, :, 0]
+    terms = ar[:, :p, None] * c.take(ahead[:p], axis=1) + c[:, :p, None] * ar_ahead[:, :p]
+    return np.concatenate([terms.cumsum(axis=1), moving_average], axis=1)[:, :, :width]
+
+
+@lru_cache(maxsize=32)
+def _shifts(size: int) -> tuple[Matrix, Matrix]:
+    """j + k and j − k, in row k and column j."""
+    k, j = np.indices((size, size))
+    return j + k, j - k
+
+
+def _cholesky(covariances: Matrix, times: Vector) -> Matrix:
+    """L for Z at these times 0, 1, ..., stored by diagonals: entry (k, t) is L[t + k, t]."""
+    factor, failed = dpbtrf(covariances.take(times, axis=0, mode="clip").T[: len(times)], lower=True, overwrite_ab=True)
     if failed or not isfinite(factor[0, -1]):
         raise np.linalg.LinAlgError("The covariance matrix is not positive definite.")
     return factor
 
 
-@lru_cache(maxsize=64)
-def _both_untouched(width: int, p: int) -> Matrix:
-    """Whether entry (k, t) of the band pairs two of the first p values."""
-    return np.arange(width)[:, None] + np.arange(p) < p
-
-
-def _whiten(phi: Vector, band: Matrix, x: Matrix) -> Matrix:
-    # The columns are filtered end to end. Each spills into the first p values of the next, which are put back.
-    z = np.correlate(x.ravel("F"), phi[::-1], "full")[: x.size].reshape(x.shape, order="F")
-    z[: len(phi) - 1] = x[: len(phi) - 1]
-    return dtbtrs(band[:, : len(x)], z, uplo="L", overwrite_b=True)[0]
-
-
-def exact_innovations(phi: Vector, theta: Vector, x: Matrix) -> tuple[Matrix, Vector]:
+def exact_innovations(phi: Matrix, theta: Matrix, x: Matrix) -> tuple[Matrix, Matrix]:
     """One-step prediction errors of each column, scaled to equal variance, and the scales L_tt."""
-    band = cholesky_band(phi, theta, len(x))
-    return _whiten(phi, band, x), band[0]
+    if phi.ndim == 1:
+        errors, scales = exact_innovations(phi[None], theta[None], x)
+        return errors[0], scales[0]
+    (n, columns), p = x.shape, phi.shape[1] - 1
+    spaced = np.zeros((columns, n + p))  # so that the columns can be filtered end to end
+    spaced[:, :n] = x.T
+    errors, scales, times = np.empty((len(phi), columns, n)).mT, np.empty((len(phi), n)), np.arange(n)
+    for model, covariances in enumerate(_covariances(phi, theta)):
+        band = _cholesky(covariances, times)
+        z = np.correlate(spaced.ravel(), phi[model, ::-1], "full")[: spaced.size].reshape(spaced.shape)[:, :n].T
+        errors[model], scales[model] = dtbtrs(band, z, uplo="L", overwrite_b=True)[0], band[0]
+    return errors, scales
 
 
-def conditional_innovations(phi: Vector, theta: Vector, x: Matrix) -> tuple[Matrix, Vector]:
+def conditional_innovations(phi: Matrix, theta: Matrix, x: Matrix) -> tuple[Matrix, Matrix]:
     """The same for the conditional likelihood, which takes the first p values as given and their shocks as zero."""
-    errors = polynomials.solve(theta, polynomials.apply(phi, x)[len(phi) - 1 :])
-    return errors, np.ones(len(errors))
+
+    def innovations(phi: Vector, theta: Vector) -> tuple[Matrix, Vector]:
+        errors = polynomials.solve(theta, polynomials.apply(phi, x)[len(phi) - 1 :])
+        return errors, np.ones(len(errors))
+
+    return in_turn(innovations, phi, theta)
+
+
+def in_turn(
+    innovations: Callable[[Vector, Vector], tuple[Matrix, Vector]], phi: Matrix, theta: Matrix
+) -> tuple[Matrix, Matrix]:
+    """Let a method that takes one model at a time take rows of them."""
+    if phi.ndim == 1:
+        return innovations(phi, theta)
+    errors, scales = zip(*map(innovations, phi, theta), strict=True)
+    return np.array(errors), np.array(scales)
 
 
 def log_likelihood(errors: Vector, scales: Vector, sigma2: float | None = None) -> float:
@@ -67,21 +97,24 @@ def log_likelihood(errors: Vector, scales: Vector, sigma2: float | None = None) 
     return float(-n / 2 * np.log(2 * np.pi * sigma2) - np.log(scales).sum() - squares / (2 * sigma2))
 
 
-def exact_future(phi: Vector, theta: Vector, x: Vector, shocks: Matrix) -> Matrix:
-    """The next values given x_1, ..., x_T and nothing earlier, if the next scaled prediction errors are ``shocks``."""
-    n, steps = len(x), len(shocks)
-    band = cholesky_band(phi, theta, n + steps)
-    start = max(0, n - len(band))
-    known = _whiten(phi, band, x[:, None])[start:]
-    errors = np.vstack([np.repeat(known, shocks.shape[1], axis=1), shocks])
-    z = np.zeros_like(errors)
-    for k, diagonal in enumerate(band[: len(errors)]):  # Z = L e, one diagonal at a time
-        z[k:] += diagonal[start : n + steps - k, None] * errors[: len(errors) - k]
-    return polynomials.solve(phi, z[-steps:], past=x)
+def exact_outlook(phi: Vector, theta: Vector, x: Vector, steps: int) -> tuple[Vector, Matrix]:
+    """Given x_1, ..., x_T and nothing earlier: the expected next values of Z, and the band of L at those times."""
+    band = _cholesky(_covariances(phi[None], theta[None])[0], np.arange(len(x) + steps))
+    known = dtbtrs(band[:, : len(x)], polynomials.apply(phi, x), uplo="L")[0][-len(band) :]
+    expected = colour(band[:, len(x) - len(known) :], np.concatenate([known, np.zeros(steps)])[:, None])
+    return expected[-steps:, 0], band[:, len(x) :]
 
 
-def truncated_future(phi: Vector, theta: Vector, x: Vector, shocks: Matrix) -> Matrix:
+def truncated_outlook(phi: Vector, theta: Vector, x: Vector, steps: int) -> tuple[Vector, Matrix]:
     """The same by running the recursion from rest, as if all values and shocks before x_1 were zero."""
-    past = polynomials.solve(theta, polynomials.apply(phi, x))[-len(theta) :, None]
-    errors = np.vstack([np.repeat(past, shocks.shape[1], axis=1), shocks])
-    return polynomials.solve(phi, polynomials.apply(theta, errors)[len(past) :], past=x)
+    known = polynomials.solve(theta, polynomials.apply(phi, x))[-len(theta) :]
+    expected = polynomials.apply(theta, np.concatenate([known, np.zeros(steps)]))
+    return expected[-steps:], np.broadcast_to(theta[:, None], (len(theta), steps))
+
+
+def colour(band: Matrix, errors: Matrix) -> Matrix:
+    """Z = L e, one diagonal at a time: what these scaled prediction errors add to Z."""
+    z = band[0, :, None] * errors
+    for k in range(1, min(len(band), len(errors))):
+        z[k:] += band[k, :-k, None] * errors[:-k]
+    return z

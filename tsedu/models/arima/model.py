@@ -1,7 +1,9 @@
 """The ARIMA specification, and the steps from a user's series to a fit."""
 
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from math import sqrt
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -13,9 +15,9 @@ from tsedu.data.errors import InputError
 from tsedu.models import inputs as input_series
 from tsedu.models.arima import likelihood
 from tsedu.models.arima.estimation import Orders, Problem
-from tsedu.models.arima.fit import ARIMAFit, regressors
-from tsedu.models.base import Model
-from tsedu.models.numerics import regress, require_noise
+from tsedu.models.arima.fit import ARIMAFit, lost_accuracy, regressors
+from tsedu.models.base import Convergence, Model, labelled
+from tsedu.models.numerics import Regression, regress, require_noise
 from tsedu.processes import polynomials
 from tsedu.processes.arma import ARMAProcess
 from tsedu.processes.levinson import pacf_from_ar
@@ -72,7 +74,7 @@ class ARIMA(Model):
     def _differences(self) -> tuple[int, int]:
         return self.order[1], self.seasonal[1] if self.seasonal else 0
 
-    @property
+    @cached_property
     def _arma_orders(self) -> Orders:
         seasonal_p, _, seasonal_q, period = self.seasonal or (0, 0, 0, 1)
         return Orders(self.order[0], self.order[2], seasonal_p, seasonal_q, period)
@@ -120,34 +122,18 @@ class ARIMA(Model):
             return fit_with_gaps(self, series, table, orders, terms, warm_start)
         x = regressors(terms, range(1, len(y) + 1), table)
         changes = polynomials.apply(delta, np.column_stack([y, x]))[lost:]
-
-        # The search sees the least-squares residuals at unit variance, so it never depends on the user's units.
-        ols = regress(changes[:, 0], changes[:, 1:], f"After any differencing, the terms {terms}")
-        require_noise(ols.residuals - ols.residuals.mean(), y, self.name)
-        scale = float(np.sqrt(np.mean(ols.residuals**2)))
-        problem = Problem(
-            orders, np.asfortranarray(np.column_stack([ols.residuals / scale, ols.basis])), self.method == "mle"
-        )
+        ols, scale = self._standardise(changes, y, terms)
+        columns = np.array([ols.residuals / scale, *ols.basis.T]).T
+        problem = Problem(orders, columns, self.method == "mle")
         coefficients, convergence = problem.maximise(warm_start)
         convergence._warn(self.name, stacklevel=3)
-        errors, scales, beta = problem.profile(coefficients)
-        errors, to_units = scale * errors, scale * ols.to_coefficients
-        dates = series.index[len(y) - len(errors) :]
-        return _LikelihoodFit(
-            model=self,
-            data=series,
-            params=pd.Series(np.append(coefficients, ols.coefficients + to_units @ beta), orders.names + terms),
-            sigma2=float(np.mean(errors**2)),
-            residuals=pd.Series(errors, dates, name="residual"),
-            fitted=pd.Series(y[-len(errors) :] - errors * scales, dates, name="fitted"),
-            loglik=likelihood.log_likelihood(errors, scales),
-            convergence=convergence,
-            _orders=orders,
-            _differences=self._differences,
-            _inputs=table,
-            _problem=problem,
-            _to_units=to_units,
-        )
+        return _LikelihoodFit._at(coefficients, self, series, table, terms, problem, ols, scale, convergence)
+
+    def _standardise(self, changes: Matrix, y: Vector, terms: list[str]) -> tuple[Regression, float]:
+        """The search sees the least-squares residuals at unit variance, so it never depends on the user's units."""
+        ols = regress(changes[:, 0], changes[:, 1:], f"After any differencing, the terms {terms}")
+        require_noise(ols.residuals - ols.residuals.mean(), y, self.name)
+        return ols, sqrt(ols.residuals @ ols.residuals / len(changes))
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -155,6 +141,42 @@ class _LikelihoodFit(ARIMAFit):
     model: ARIMA
     _problem: Problem
     _to_units: Matrix
+
+    @classmethod
+    def _at(
+        cls,
+        coefficients: Vector,
+        model: ARIMA,
+        series: pd.Series,
+        table: pd.DataFrame | None,
+        terms: list[str],
+        problem: Problem,
+        ols: Regression,
+        scale: float,
+        convergence: Convergence,
+    ) -> Self:
+        """The fit with these ARMA coefficients, back in the user's units."""
+        try:
+            errors, scales, beta = problem.profile(coefficients)
+        except np.linalg.LinAlgError:
+            raise lost_accuracy(model.name, "its likelihood") from None
+        errors, to_units = scale * errors, scale * ols.to_coefficients
+        dates = series.index[len(series) - len(errors) :]
+        return cls(
+            model=model,
+            data=series,
+            params=labelled(np.append(coefficients, ols.coefficients + to_units @ beta), problem.orders.names + terms),
+            sigma2=float(errors @ errors) / len(errors),
+            residuals=pd.Series(errors, dates, name="residual"),
+            fitted=pd.Series(series.to_numpy()[-len(errors) :] - errors * scales, dates, name="fitted"),
+            loglik=likelihood.log_likelihood(errors, scales),
+            convergence=convergence,
+            _orders=problem.orders,
+            _differences=model._differences,
+            _inputs=table,
+            _problem=problem,
+            _to_units=to_units,
+        )
 
     def _covariance(self) -> Matrix:
         size = self._arma_terms

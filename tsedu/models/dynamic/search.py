@@ -81,12 +81,9 @@ class Search:
         first = self.profile(self._constrain(starts[0]))[0]
         unit = np.sqrt(np.mean(first**2))
 
-        def scaled_innovations(u: Vector) -> Vector:
-            try:
-                errors, scales, _, _ = self.profile(self._constrain(u))
-            except np.linalg.LinAlgError:
-                return np.full(len(first), 1e6)
-            return errors / unit * np.exp(np.log(scales).mean())
+        def scaled_innovations(points: Matrix) -> Matrix:
+            profiles = [self.profile(self._constrain(u)) for u in points]
+            return np.array([errors / unit * np.exp(np.log(scales).mean()) for errors, scales, _, _ in profiles])
 
         with np.errstate(all="ignore"):
             peaks = [descend(scaled_innovations, u, 1e-7, patience=6) for u in starts]

@@ -8,7 +8,7 @@ import pandas as pd
 from tsedu.data import checks
 from tsedu.data.checks import Data, Vector
 from tsedu.data.errors import InputError
-from tsedu.models.base import Model, normal_loglik
+from tsedu.models.base import Model, labelled, normal_loglik
 from tsedu.models.ets.estimation import Problem, estimate
 from tsedu.models.ets.fit import ETSFit
 from tsedu.models.ets.recursion import LEVEL, SEASON, smooth
@@ -131,7 +131,7 @@ class ETS(Model):
         return ETSFit(
             model=self,
             data=series,
-            params=pd.Series(x[:LEVEL][np.array(present, dtype=bool)], names),
+            params=labelled(x[:LEVEL][np.array(present, dtype=bool)], names),
             sigma2=squares / (len(y) - estimated),
             residuals=pd.Series(errors, series.index, name="residual"),
             fitted=pd.Series(run.predictions, series.index, name="fitted"),

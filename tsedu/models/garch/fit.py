@@ -9,7 +9,7 @@ import pandas as pd
 from tsedu.data.checks import Data, Matrix, Seed, Vector
 from tsedu.data.display import latex_sum, short
 from tsedu.models import shocks as shock_kinds
-from tsedu.models.base import Fit, checked_horizon
+from tsedu.models.base import Fit, checked_horizon, labelled
 from tsedu.models.forecast import Forecast
 from tsedu.models.garch import likelihood
 from tsedu.models.garch.likelihood import Layout, Parameters
@@ -53,7 +53,7 @@ class VolatilityFit(Fit):
         e, variances = likelihood.errors_and_variances(x, at)
         return cls(
             data=series,
-            params=pd.Series(np.append(vector[:-1], at.df or vector[-1]), likelihood.labels(layout).view(), copy=False),
+            params=labelled(np.append(vector[:-1], at.df or vector[-1]), layout.names),
             sigma2=float(e @ e / len(e)),
             residuals=pd.Series(e, dates, name="residual", copy=False),
             fitted=pd.Series(x - e, dates, name="fitted", copy=False),

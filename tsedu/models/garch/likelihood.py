@@ -6,11 +6,10 @@ and the first max(p, q) variances are ω + (Σα + Σβ) × the mean squared err
 """
 
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 from scipy.special import digamma
 
 from tsedu.data.checks import Matrix, Vector
@@ -68,12 +67,6 @@ class Layout:
         factors = np.ones(len(self.names))
         factors[0], factors[self.omega] = scale, scale**2
         return factors
-
-
-@cache
-def labels(layout: Layout) -> pd.Index:
-    """The names as an index, which is slow to build beside a small fit."""
-    return pd.Index(layout.names)
 
 
 def errors(x: Vector, at: Parameters) -> Vector:
