@@ -51,10 +51,6 @@ class Problem:
     rough: bool = False  # near the optimum is good enough
 
     @cached_property
-    def _values(self) -> list[float]:
-        return self.y.tolist()
-
-    @cached_property
     def free(self) -> Vector:
         return np.flatnonzero(np.isnan(self.given))
 
@@ -83,7 +79,7 @@ class Problem:
         if self._shares_gamma:
             x[GAMMA] *= 1 - x[ALPHA]
         try:
-            run = smooth(self._values, x, self.multiply)
+            run = smooth(self.y, x, self.multiply)
         except ZeroDivisionError:
             return None
         if self.positive and not run.predictions.min() > 0:

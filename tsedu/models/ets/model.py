@@ -122,7 +122,7 @@ class ETS(Model):
                 "Use an additive model, perhaps on logs, or leave more of the parameters to be estimated."
             )
         x, convergence = found
-        run = smooth(y.tolist(), x, multiply)
+        run = smooth(y, x, multiply)
         require_noise(y - run.predictions, y, self.name)
         errors = (y - run.predictions) / (run.predictions if relative else 1)
         squares = float(errors @ errors)

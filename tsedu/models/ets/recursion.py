@@ -21,7 +21,7 @@ from tsedu.data.checks import Matrix, Vector
 from tsedu.processes import polynomials
 
 ALPHA, BETA, GAMMA, PHI, LEVEL, SLOPE, SEASON = range(7)
-_STRETCH = 1000
+_STRETCH = 1000  # a long series is worked through this many values at a time, so that they stay in the cache
 
 
 class Run(NamedTuple):
@@ -33,31 +33,34 @@ class Run(NamedTuple):
     predictions: Vector  # T values
 
 
-def smooth(values: list[float], x: Vector, multiply: bool) -> Run:
+def smooth(y: Vector, x: Vector, multiply: bool) -> Run:
     """Run the recursion ``x`` over the data, in plain floats, which are several times quicker than numpy's.
 
     Examples
     --------
-    >>> smooth([12.0, 11.0, 15.0], np.array([0.5, 0, 0, 1, 10, 0, 0]), multiply=False).base.tolist()
+    >>> smooth(np.array([12.0, 11.0, 15.0]), np.array([0.5, 0, 0, 1, 10, 0, 0]), multiply=False).base.tolist()
     [10.0, 11.0, 11.0, 13.0]
     """
     alpha, beta, gamma, phi, level, slope, *season = x.tolist()
-    bend, step = alpha * beta, phi * slope
+    n, m, bend, step = len(y), len(season), alpha * beta, phi * slope
     u = level + step
-    base, growth = [u], [step]
-    for value, s in zip(values, season, strict=False):  # the seasons grow as they are read, always m ahead
-        if multiply:
-            p = value / s - u
-            season.append(s + gamma * (value / u - s))
-        else:
-            p = value - u - s
-            season.append(s + gamma * p)
-        step = phi * (step + bend * p)
-        u += alpha * p + step
-        base.append(u)
-        growth.append(step)
-    n, bases, seasons = len(values), np.array(base), np.array(season)
-    return Run(bases, np.array(growth), seasons, bases[:n] * seasons[:n] if multiply else bases[:n] + seasons[:n])
+    bases, growths, seasons = np.empty(n + 1), np.empty(n + 1), np.empty(n + m)
+    for start in range(0, n, _STRETCH):
+        values, base, growth, season = y[start : start + _STRETCH].tolist(), [u], [step], season[-m:]
+        for value, s in zip(values, season, strict=False):  # the seasons grow as they are read, always m ahead
+            if multiply:
+                p = value / s - u
+                season.append(s + gamma * (value / u - s))
+            else:
+                p = value - u - s
+                season.append(s + gamma * p)
+            step = phi * (step + bend * p)
+            u += alpha * p + step
+            base.append(u)
+            growth.append(step)
+        for store, part in ((bases, base), (growths, growth), (seasons, season)):
+            store[start : start + len(part)] = np.fromiter(part, float, len(part))
+    return Run(bases, growths, seasons, bases[:n] * seasons[:n] if multiply else bases[:n] + seasons[:n])
 
 
 def derivatives(y: Vector, x: Vector, run: Run, multiply: bool, wanted: Vector) -> Matrix:
@@ -65,39 +68,49 @@ def derivatives(y: Vector, x: Vector, run: Run, multiply: bool, wanted: Vector) 
 
     Eliminating the slope leaves u_{t+1} = (1 + φ) u_t − φ u_{t−1} + (α + φαβ) p_t − φα p_{t−1}, so small changes in
     (u_t, s_{t−m}) obey a linear recursion. Stacked in time order they form one banded triangular system, with a
-    right-hand side for each parameter. LAPACK solves it a stretch at a time, so that the band stays in the cache.
+    right-hand side for each parameter. LAPACK solves it a stretch at a time.
     """
     alpha, beta, gamma, phi = x[:LEVEL].tolist()
     n, m = len(y), len(x) - SEASON
-    u, s, reach = run.base[:n], run.season[:n], max(m, 2)
-    if multiply:
-        p, q = y / s - u, y / u - s
-        p_s, q_u = y / s**2, y / u**2  # −∂p/∂s and −∂q/∂u
-    else:
-        p = q = y - run.predictions
-        p_s = q_u = np.ones(n)
-
-    change = np.zeros((len(x), n + reach, 2))  # parameter, time, state: the direct effects, to begin with
-    change[ALPHA, 1 : n + 1, 0] = (1 + phi * beta) * p
-    change[ALPHA, 2 : n + 2, 0] -= phi * p
-    change[BETA, 1 : n + 1, 0] = phi * alpha * p
-    change[GAMMA, m : n + m, 1] = q
-    change[PHI, : n + 1, 0] = run.growth / phi
-    change[LEVEL, :2, 0], change[SLOPE, 0, 0] = (1, -phi), phi
-    change[SEASON:, :m, 1] = np.eye(m)
-    change = change[wanted]
-
+    reach, slopes = max(m, 2), np.empty((len(wanted), n))
+    rates = wanted[wanted < LEVEL].tolist()  # they come first
     first, second = alpha + phi * alpha * beta, -phi * alpha  # the effect of p_t on u, one and two steps later
+    carried = np.zeros((len(x), reach, 2))  # parameter, time, state: effects that reach into the next stretch
+    carried[LEVEL, :2, 0], carried[SLOPE, 0, 0], carried[SEASON:, :m, 1] = (1, -phi), phi, np.eye(m)
+    carried = carried[wanted]
     for start in range(0, n, _STRETCH):
         now = slice(start, min(start + _STRETCH, n))
-        band = np.zeros((now.stop - start + reach, 2, 2 * reach + 2))  # time, state, and distance below the diagonal
-        from_u, from_s = band[:-reach, 0].T, band[:-reach, 1].T  # the last rows only collect effects, for later
-        from_u[2], from_u[4], from_u[2 * m + 1] = first - 1 - phi, second + phi, gamma * q_u[now]
-        from_s[1], from_s[3], from_s[2 * m] = first * p_s[now], second * p_s[now], gamma - 1
-        part = change[:, start : now.stop + reach].reshape(len(wanted), -1).T
-        part[:] = dtbtrs(band.reshape(len(part), -1).T, part, uplo="L", diag="U", overwrite_b=True)[0]
-    of_u, of_s = change[:, :n].T
-    return of_u * s[:, None] + of_s * u[:, None] if multiply else of_u + of_s
+        u, s, size = run.base[now], run.season[now], now.stop - start
+        if multiply:
+            p, q = y[now] / s - u, y[now] / u - s
+            p_s, q_u = y[now] / s**2, y[now] / u**2  # −∂p/∂s and −∂q/∂u
+        else:
+            p = q = y[now] - run.predictions[now]
+            p_s = q_u = 1.0
+
+        change = np.zeros((len(wanted), size + reach, 2))  # the direct effects, to begin with
+        for rate, effect in zip(rates, change, strict=False):
+            if rate == ALPHA:
+                effect[1 : size + 1, 0] = (1 + phi * beta) * p
+                effect[2 : size + 2, 0] -= phi * p
+            elif rate == BETA:
+                effect[1 : size + 1, 0] = phi * alpha * p
+            elif rate == GAMMA:
+                effect[m : size + m, 1] = q
+            else:
+                effect[:size, 0] = run.growth[now] / phi
+        change[:, :reach] += carried
+
+        band = np.zeros((size + reach, 2, 2 * reach + 2))  # time, state, and distance below the diagonal
+        from_u, from_s = band[:size, 0].T, band[:size, 1].T  # the last rows only collect effects, to be carried
+        from_u[2], from_u[4], from_u[2 * m + 1] = first - 1 - phi, second + phi, gamma * q_u
+        from_s[1], from_s[3], from_s[2 * m] = first * p_s, second * p_s, gamma - 1
+        right = change.reshape(len(wanted), -1).T
+        solved = dtbtrs(band.reshape(len(right), -1).T, right, uplo="L", diag="U", overwrite_b=True)[0]
+        change = solved.T.reshape(change.shape)
+        of_u, of_s, carried = change[:, :size, 0], change[:, :size, 1], change[:, size:]
+        slopes[:, now] = of_u * s + of_s * u if multiply else of_u + of_s
+    return slopes.T
 
 
 def psi(x: Vector, terms: int) -> Vector:
