@@ -4,6 +4,7 @@ import importlib
 import io
 import pkgutil
 
+import matplotlib as mpl
 import numpy as np
 import pytest
 from PIL import Image
@@ -12,6 +13,7 @@ import tsedu as ts
 import tsedu.explore
 from tsedu.explore import Canvas, Choice, Explorer, Slider, explorer
 from tsedu.explore.engine import LiveExplorer
+from tsedu.plots.style import STYLE
 
 MODULES = [module.name for module in pkgutil.iter_modules(tsedu.explore.__path__) if module.name.startswith("lecture")]
 EXPLORERS = {
@@ -92,6 +94,34 @@ def test_a_redraw_equals_a_fresh_drawing(change):
     canvas = Canvas()
     line.render(canvas)
     assert (pixels(line.render(canvas, **change)) == pixels(line.render(**change))).all()
+
+
+@explorer(top=Slider(1.0, 1e9, 1.0), lines=Choice([1, 12]))
+def pair(canvas, top, lines):
+    still, moving = canvas.panels("AB")
+    for number in range(lines):
+        still.plot([0, 1], label=f"line {number}")
+    still.set(ylim=(0, 1), title="A title so long that it runs on into the margin of the next panel")
+    moving.set(ylim=(0, top), title="Moving")
+
+
+@pytest.mark.parametrize(("change", "drawn"), [({}, []), ({"top": 1e9}, [1]), ({"lines": 12}, [0, 1])])
+def test_only_the_panels_that_changed_are_drawn_again(change, drawn, monkeypatch):
+    canvas, calls = Canvas(), []
+    pair.render(canvas)
+    for number, ax in enumerate(canvas.figure.axes):
+        monkeypatch.setattr(ax.patch, "draw", lambda r, n=number, draw=ax.patch.draw: (calls.append(n), draw(r)))
+    assert (pixels(pair.render(canvas, **change)) == pixels(pair.render(**change))).all()
+    assert calls == drawn
+
+
+def test_the_picture_is_the_one_that_matplotlib_draws_in_one_pass():
+    canvas = Canvas()
+    layered = pixels(pair.render(canvas, top=1e9))
+    with mpl.rc_context(STYLE):
+        canvas.figure.canvas.draw()
+    difference = np.abs(layered.astype(int) - np.asarray(canvas.figure.canvas.buffer_rgba())[:, :, :3]).max(axis=2)
+    assert (difference > 4).mean() < 1e-4  # only where the data cross a spine
 
 
 def test_an_impossible_setting_is_explained_and_a_bug_is_shown():

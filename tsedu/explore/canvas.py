@@ -1,11 +1,12 @@
 """A figure that is kept between redraws, so that only what changed is drawn again.
 
 Most of the cost of a matplotlib picture is its frame: ticks, labels and legend. The canvas keeps a bitmap of the
-frame and paints the data on top, and draws the frame again only when limits or labels change.
+frame and paints the data on top, and draws a panel's frame again only when its limits or labels change.
 """
 
 import io
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.transforms import offset_copy
 from PIL import Image
 
 _WIDTH = 9.8  # inches, at 100 pixels an inch
@@ -35,7 +37,8 @@ class Canvas:
         self._layout: tuple[Any, ...] = ()
         self._axes: list[Axes] = []
         self._held: dict[tuple[Axes, str], tuple[float, float]] = {}
-        self._frame: Any = None
+        self._legend: list[str] | None = None
+        self._layers: dict[Axes, tuple[list[Any], Image.Image, tuple[int, int]]] = {}  # frame, picture and corner
         self._background: Any = None
 
     def panels(self, layout: str = "A", *, height: float = 3.4, widths: Sequence[float] | None = None) -> list[Axes]:
@@ -47,8 +50,13 @@ class Canvas:
         if wanted != self._layout:
             self.figure.clear()
             mosaic = self.figure.subplot_mosaic(layout, width_ratios=widths)
-            self._layout, self._axes, self._frame = wanted, [mosaic[name] for name in sorted(mosaic)], None
+            self._layout, self._axes, self._legend = wanted, [mosaic[name] for name in sorted(mosaic)], None
             self._held.clear()
+            self._layers.clear()
+            for ax in self._axes:  # a title that has a fixed height is not measured against the ticks at every draw
+                ax.set_title("", y=1)
+                scale = ax.yaxis.get_offset_text()  # so any "1e6" goes above the tick labels, clear of the title
+                scale.set(ha="right", transform=offset_copy(scale.get_transform(), self.figure, x=-0.1))
         for ax in self._axes:
             for artist in _contents(ax):
                 artist.remove()
@@ -68,10 +76,11 @@ class Canvas:
             handles, labels = ax.get_legend_handles_labels()
             for handle, label in zip(handles, labels, strict=True):
                 legend.setdefault(label, handle)
-        frame = (list(legend), [_frame_of(ax) for ax in self._axes])
-        if frame != self._frame:
-            self._draw_frame(legend)
-            self._frame = frame
+        frames = {ax: _frame_of(ax) for ax in self._axes}
+        if list(legend) != self._legend or frames != {ax: layer[0] for ax, layer in self._layers.items()}:
+            self._arrange(legend)
+            self._draw_background(frames)
+            self._legend = list(legend)
         self._agg.restore_region(self._background)
         for ax in self._axes:
             for artist in sorted(_contents(ax), key=Artist.get_zorder):
@@ -93,13 +102,15 @@ class Canvas:
                     held = self._held[ax, name] = (low - spare * (low != 0), high + spare)
                 ax.set(**{f"{name}lim": held})
 
-    def _draw_frame(self, legend: dict[str, Artist]) -> None:
-        """Place the panels with fixed margins, so that they never jump, and keep a bitmap of all but the data."""
+    def _arrange(self, legend: dict[str, Artist]) -> None:
+        """Place the panels with fixed margins, so that they never jump, and the legend under them."""
         for old in list(self.figure.legends):
             old.remove()
         columns = max(1, min(len(legend), 118 // (9 + max(map(len, legend), default=0))))
         footer = _LEGEND_ROW * -(-len(legend) // columns)
         height = self._layout[1] + footer
+        if height != self.figure.get_figheight():
+            self._layers.clear()
         self.figure.set_size_inches(_WIDTH, height)
         self.figure.subplots_adjust(left=0, right=1, top=1, bottom=footer / height, wspace=0, hspace=0)
         for ax in self._axes:
@@ -108,11 +119,37 @@ class Canvas:
             ax.set_position((x + _LEFT / _WIDTH, y + _BELOW / height, *inner))
         if legend:
             self.figure.legend(legend.values(), legend.keys(), loc="lower center", ncols=columns, borderaxespad=0.1)
-        shown = [artist for ax in self._axes for artist in _contents(ax) if artist.get_visible()]
-        for artist in shown:
-            artist.set_visible(False)
-        self._agg.draw()
+
+    def _draw_background(self, frames: dict[Axes, list[Any]]) -> None:
+        """Keep a bitmap of all but the data. Each panel is a clear sheet of its own, drawn again only if it changed."""
+        renderer = self._agg.get_renderer()
+        for ax, frame in frames.items():
+            if ax in self._layers and frame == self._layers[ax][0]:
+                continue
+            renderer.clear()
+            with _hidden(_contents(ax)):
+                ax.draw(renderer)
+            sheet = Image.fromarray(np.asarray(renderer.buffer_rgba()))
+            box = sheet.getbbox() or (0, 0, 1, 1)
+            self._layers[ax] = frame, sheet.crop(box), box[:2]
+        with _hidden(self._axes):
+            self._agg.draw()
+        pixels = np.asarray(self._agg.buffer_rgba())
+        whole = Image.fromarray(pixels).copy()
+        for _, sheet, corner in self._layers.values():
+            whole.alpha_composite(sheet, corner)
+        pixels[:] = whole
         self._background = self._agg.copy_from_bbox(self.figure.bbox)
+
+
+@contextmanager
+def _hidden(artists: Sequence[Artist]) -> Iterator[None]:
+    shown = [artist for artist in artists if artist.get_visible()]
+    for artist in shown:
+        artist.set_visible(False)
+    try:
+        yield
+    finally:
         for artist in shown:
             artist.set_visible(True)
 

@@ -113,6 +113,13 @@ _MODELS = {
 }
 
 
+@cache
+def _returns(series: str) -> Data:
+    """In percent."""
+    y = datasets.load(series)
+    return growth(y) if series in ("sp500", "dax") else 100 * y if series == "bmw" else y
+
+
 @explorer(
     series=Choice({"S&P 500": "sp500", "BMW": "bmw", "DAX": "dax", "DEM/GBP": "dem2gbp"}),
     model=Choice(list(_MODELS)),
@@ -121,10 +128,7 @@ _MODELS = {
 def fit_returns(canvas: Canvas, series: str, model: str, data: Data | None = None) -> str:
     """Dividing each return by its fitted volatility removes the clusters, if the model is good enough."""
     raw, raw_acf, scaled, scaled_acf = canvas.panels("AB;CD", height=5.4, widths=(1.7, 1))
-    if data is None:
-        y = datasets.load(series)
-        data = growth(y) if series in ("sp500", "dax") else 100 * y if series == "bmw" else y
-    fit = _MODELS[model].fit(data)
+    fit = _MODELS[model].fit(_returns(series) if data is None else data)
     z, times, lags = fit.standardised_residuals, positions(fit.data.index), min(30, fit.nobs // 4)
     plot_series(fit.data, ax=raw, title="Returns", ylabel="$X_t$", color=GREY, zorder=3)
     for sign, label in ((1, r"mean $\pm\,2\hat\sigma_t$"), (-1, None)):
