@@ -170,7 +170,10 @@ def _scalar_gains(system: Matrices, seen: Matrix) -> Gains:
         for _ in range(start, stop):
             ahead = p = phi * p * phi + q
             gain = white = 0.0
-            if D.size:
+            if D.size and observed and not opening:  # the first value gives the state, and leaves nothing to smooth
+                opening.append(diffuse.Step(D, D[:, :0], A, *np.zeros((3, 1, 1))))
+                D, gain, p = D[:, :0], 1 / a, r / a / a
+            elif D.size:
                 step, K, _, P = diffuse.update(np.array([[ahead]]), D, A, system.R + (not observed), inverse_root)
                 opening.append(step)
                 D, gain, p = phi * step.after, K.item(), P.item()
