@@ -18,6 +18,7 @@ import time
 import tracemalloc
 import warnings
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from statistics import geometric_mean, median
 from typing import Any
@@ -25,14 +26,22 @@ from typing import Any
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1", MPLBACKEND="Agg")  # before numpy
 
 
-def timed(call: Callable[[], Any]) -> tuple[float, Any]:
-    """Milliseconds for a call, and its result. Quick calls are repeated for a second; one over 5 s is not repeated."""
-    times: list[float] = []
-    while len(times) < 4 and sum(times) < 5 or sum(times) < 1:
-        started = time.perf_counter()
-        result = call()
-        times.append(time.perf_counter() - started)
-    return 1000 * median(times[1:] or times), result
+def timed(*calls: Callable[[], Any]) -> list[tuple[float, Any]]:
+    """Milliseconds for each call, and its result.
+
+    The calls take ten turns of 0.2 s each, so that a slow spell of the machine falls on all alike.
+    One that has used 5 s sits out the remaining turns.
+    """
+    times: list[list[float]] = [[] for _ in calls]
+    results: list[Any] = [None] * len(calls)
+    for _ in range(10):
+        for number, call in enumerate(calls):
+            until = sum(times[number]) + 0.2 if sum(times[number]) < 5 else 0
+            while sum(times[number]) < until:
+                started = time.perf_counter()
+                results[number] = call()
+                times[number].append(time.perf_counter() - started)
+    return [(1000 * median(own[1:] or own), result) for own, result in zip(times, results, strict=True)]
 
 
 def timed_in_r(code: str, data: Any) -> str:
@@ -76,8 +85,8 @@ def peers(only: str) -> None:
     header("Job", "tsedu, ms (ℓ)", "Fastest Python peer", "Its ms (ℓ)", "Ratio", "Floor", "R, ms (ℓ)")
     ratios = []
     for job in (job for job in jobs if only in job.name):
-        ours, loglik = timed(job.ours)
-        results = {name: timed(peer) for name, peer in job.peers.items()}
+        (ours, loglik), *others = timed(job.ours, *job.peers.values())
+        results = dict(zip(job.peers, others, strict=True))
         fastest = min(results, key=lambda name: results[name][0])
         theirs, reached = results[fastest]
         lower = loglik is not None and loglik < reached - 1e-3
@@ -171,11 +180,11 @@ def growth(only: str) -> None:
     }
     header("Job", "ms at 10,000", "at 100,000", "Growth", "MB at 10,000", "at 100,000", "Growth")
     for name in (name for name in calls if only in name):
-        times, peaks = [], []
-        for n in (10_000, 100_000):
-            times.append(timed(lambda: calls[name](n))[0])  # noqa: B023 - called at once
+        short, long = (partial(calls[name], n) for n in (10_000, 100_000))
+        times, peaks = [milliseconds for milliseconds, _ in timed(short, long)], []
+        for call in (short, long):
             tracemalloc.start()
-            calls[name](n)
+            call()
             peaks.append(tracemalloc.get_traced_memory()[1] / 2**20)
             tracemalloc.stop()
         row(name, *(f"{value:.1f}" for pair in (times, peaks) for value in (*pair, pair[1] / pair[0])))
