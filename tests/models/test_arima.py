@@ -87,6 +87,14 @@ def test_many_models_at_once_match_dense_generalised_least_squares(orders, n):
         assert_allclose(errors, white[:, 0] - white[:, 1:] @ beta, atol=1e-8)
 
 
+@pytest.mark.parametrize("ma", [[], [0.4, -0.2], [0.9], [-0.99], [-1], [2], [0.3, *[0] * 10, -0.2], [*[0] * 11, 0.8]])
+def test_a_long_series_has_the_likelihood_that_the_kalman_filter_gives(ma):
+    """Long enough for the factor to be copied once it settles, which it never does for the larger of these."""
+    process = ts.ARMAProcess([0.5, -0.3], ma)
+    x = process.simulate(1500, seed=1)
+    assert ts.arma_loglik(process, x) == pytest.approx(ts.StateSpace.from_arma(process).filter(x).loglik, abs=1e-8)
+
+
 def test_the_likelihood_stays_exact_beside_a_unit_root():
     phi, x = 1 - 1e-6, ts.random_walk(50, seed=1)
     squares = (1 - phi**2) * x[0] ** 2 + np.sum((x[1:] - phi * x[:-1]) ** 2)

@@ -60,8 +60,9 @@ def descend(errors: Callable[[Matrix], Matrix], u: Vector, gain: float, patience
             e = look(u + nudges)[0]
         if len(e) == 0:
             return Peak(u, squares, curvature, evaluations, squares < inf)
-        jacobian = (e[1:] - e[0]) / _NUDGE
-        curvature, uphill = jacobian @ jacobian.T * (n / squares), jacobian @ e[0] * (-n / squares)
+        e[1:] -= e[0]  # now J times the nudge
+        products = e[1:] @ e.T * (n / squares / _NUDGE)
+        curvature, uphill = products[:, 1:] / _NUDGE, -products[:, 0]
         enough = max(gain, _SLOWEST * n / 2 * log(squares / rival)) if squares > rival else gain
         while True:
             _, step, failed = dposv(curvature + damping * identity, uphill)

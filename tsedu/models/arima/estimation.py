@@ -115,16 +115,17 @@ class Problem:
     def profile(self, coefficients: Matrix) -> tuple[Matrix, Matrix, Matrix]:
         """The generalised least-squares regression at these ARMA coefficients: innovations, scales and β."""
         white, scales = self.whiten(coefficients)
-        y, x = white[..., 0], white[..., 1:]
-        if x.shape[-1] == 0:
-            return y, scales, y[..., :0]
-        products = x.mT @ white
-        beta = np.linalg.solve(products[..., 1:], products[..., :1])
-        return y - (x @ beta)[..., 0], scales, beta[..., 0]
+        weights = np.ones((*white.shape[:-2], white.shape[-1], 1))  # of the columns in the residual: 1, then −β
+        if white.shape[-1] == 1:
+            return white[..., 0], scales, weights[..., 1:, 0]
+        products = white[..., 1:].mT @ white
+        weights[..., 1:, :] = -np.linalg.solve(products[..., 1:], products[..., :1])
+        return (white @ weights)[..., 0], scales, -weights[..., 1:, 0]
 
     def _scaled_innovations(self, u: Matrix) -> Matrix:
         errors, scales, _ = self.profile(self.orders.constrain(u))
-        return errors * np.exp(np.log(scales).sum(axis=-1, keepdims=True) / scales.shape[-1])
+        errors *= np.exp(np.log(scales, out=scales).sum(axis=-1, keepdims=True) / scales.shape[-1])
+        return errors
 
     def _slide(self, u: Vector, budget: int) -> tuple[Vector, int]:
         """Quasi-Newton steps from ``u``: the point reached, and the evaluations, about ``budget`` at most.

@@ -18,6 +18,8 @@ from scipy.linalg.lapack import dpbtrf, dtbtrs
 from tsedu.data.checks import Matrix, Vector
 from tsedu.processes import polynomials
 
+_SETTLING = 250  # steps: enough for MA roots beyond about 1.07
+
 
 def _covariances(phi: Matrix, theta: Matrix) -> Matrix:
     """For each model, Cov(Z_t, Z_{t+k}) in row t = 0, ..., p and column k. Row p holds for every later t too.
@@ -47,7 +49,15 @@ def _shifts(size: int) -> tuple[Matrix, Matrix]:
 
 
 def _cholesky(covariances: Matrix, times: Vector) -> Matrix:
-    """L for Z at these times 0, 1, ..., stored by diagonals: entry (k, t) is L[t + k, t]."""
+    """L for Z at these times 0, 1, ..., stored by diagonals: entry (k, t) is L[t + k, t].
+
+    Once the past reveals the shocks, L_tt is 1 and every column is θ. In a long series the rest need not be computed.
+    """
+    width = covariances.shape[1]
+    if len(times) > 4 * (_SETTLING + width):
+        early = _cholesky(covariances, times[: _SETTLING + width])[:, :_SETTLING]
+        if len(covariances) < _SETTLING - width and np.abs(early[0, -width:] - 1).max() < 1e-14:
+            return early.T.take(times, axis=0, mode="clip").T
     factor, failed = dpbtrf(covariances.take(times, axis=0, mode="clip").T[: len(times)], lower=True, overwrite_ab=True)
     if failed or not isfinite(factor[0, -1]):
         raise np.linalg.LinAlgError("The covariance matrix is not positive definite.")
@@ -59,14 +69,13 @@ def exact_innovations(phi: Matrix, theta: Matrix, x: Matrix) -> tuple[Matrix, Ma
     if phi.ndim == 1:
         errors, scales = exact_innovations(phi[None], theta[None], x)
         return errors[0], scales[0]
-    (n, columns), p = x.shape, phi.shape[1] - 1
-    spaced = np.zeros((columns, n + p))  # so that the columns can be filtered end to end
-    spaced[:, :n] = x.T
-    errors, scales, times = np.empty((len(phi), columns, n)).mT, np.empty((len(phi), n)), np.arange(n)
-    for model, covariances in enumerate(_covariances(phi, theta)):
+    (n, columns), times = x.shape, np.arange(len(x))
+    errors, scales = np.empty((len(phi), columns, n)).mT, np.empty((len(phi), n))
+    for ar, covariances, z, scale in zip(phi, _covariances(phi, theta), errors, scales, strict=True):
         band = _cholesky(covariances, times)
-        z = np.correlate(spaced.ravel(), phi[model, ::-1], "full")[: spaced.size].reshape(spaced.shape)[:, :n].T
-        errors[model], scales[model] = dtbtrs(band, z, uplo="L", overwrite_b=True)[0], band[0]
+        for j in range(columns):
+            z[:, j] = np.correlate(x[:, j], ar[::-1], "full")[:n] if len(ar) > 1 else x[:, j]
+        z[:], scale[:] = dtbtrs(band, z, uplo="L", overwrite_b=True)[0], band[0]
     return errors, scales
 
 

@@ -163,7 +163,8 @@ def gains(system: Matrices, seen: Matrix) -> Gains:
 def _scalar_gains(system: Matrices, seen: Matrix) -> Gains:
     """``gains`` for one state and one series. Plain floats are many times as fast as 1-by-1 arrays."""
     phi, a, q, r, p = (matrix.item() for matrix in system[:5])
-    table, steady, opening, D = np.empty((4, len(seen))), {}, [], system.D
+    table, steady, D = np.empty((4, len(seen))), {}, system.D
+    opening: list[diffuse.Step] = []
     for start, stop in _stretches(seen):
         rows: list[tuple[float, ...]] = []
         observed, previous, A = seen.item(start), inf, system.A * seen[start]
