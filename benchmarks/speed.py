@@ -20,7 +20,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
-from statistics import geometric_mean, median
+from statistics import geometric_mean, mean, median
 from typing import Any
 
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1", MPLBACKEND="Agg")  # before numpy
@@ -160,17 +160,17 @@ def explorers(only: str) -> None:
         print("Over 100 ms:", ", ".join(name for name, (kept, _) in results.items() if kept > 100) or "none")
 
 
-def growth(only: str) -> None:
-    """Time and peak memory at n = 100,000 against n = 10,000."""
+def _long_jobs(seed: int) -> dict[str, Callable[[int], Any]]:
+    """Each job on the first n values of one long series."""
     import numpy as np
 
     import tsedu as ts
 
-    noise = ts.ARMAProcess([0.7], [0.4]).simulate(100_000, seed=1)
-    walk = ts.random_walk(100_000, sigma2=0.1, start=1000, seed=2) + ts.white_noise(100_000, seed=3)
-    returns = ts.GARCHProcess(0.1, [0.1], [0.8]).simulate(100_000, seed=4)
+    noise = ts.ARMAProcess([0.7], [0.4]).simulate(100_000, seed=seed)
+    walk = ts.random_walk(100_000, sigma2=0.1, start=1000, seed=seed + 1) + ts.white_noise(100_000, seed=seed + 2)
+    returns = ts.GARCHProcess(0.1, [0.1], [0.8]).simulate(100_000, seed=seed + 3)
     seasonal = walk * (1 + 0.1 * np.sin(2 * np.pi * np.arange(100_000) / 12))
-    calls: dict[str, Callable[[int], Any]] = {
+    return {
         "ACF to lag 40": lambda n: ts.acf(noise[:n], 40),
         "ARMA(1,1) and a forecast": lambda n: ts.ARIMA((1, 0, 1)).fit(noise[:n]).forecast(10),
         "ETS(A,N,N)": lambda n: ts.ETS("ANN").fit(walk[:n]),
@@ -178,16 +178,32 @@ def growth(only: str) -> None:
         "GARCH(1,1)": lambda n: ts.GARCH(1, 1).fit(returns[:n]),
         "Kalman filter and smoother": lambda n: ts.StateSpace(1.0, 1.0, 0.1, 1.0).filter(walk[:n]).smoothed,
     }
-    header("Job", "ms at 10,000", "at 100,000", "Growth", "MB at 10,000", "at 100,000", "Growth")
-    for name in (name for name in calls if only in name):
-        short, long = (partial(calls[name], n) for n in (10_000, 100_000))
-        times, peaks = [milliseconds for milliseconds, _ in timed(short, long)], []
-        for call in (short, long):
-            tracemalloc.start()
-            call()
-            peaks.append(tracemalloc.get_traced_memory()[1] / 2**20)
-            tracemalloc.stop()
-        row(name, *(f"{value:.1f}" for pair in (times, peaks) for value in (*pair, pair[1] / pair[0])))
+
+
+def _peak_megabytes(call: Callable[[], Any]) -> float:
+    tracemalloc.start()
+    call()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 2**20
+
+
+def growth(only: str) -> None:
+    """Time and peak memory at n = 100,000 against n = 10,000.
+
+    A search takes a few steps more or fewer on each series, so times are means over five. Memory is for the first.
+    """
+    samples = [_long_jobs(seed) for seed in (1, 11, 21, 31, 41)]
+    header("Job", "ms at 10,000", "at 100,000", "Growth", "By series", "MB at 10,000", "at 100,000", "Growth")
+    for name in (name for name in samples[0] if only in name):
+        pairs = [[partial(jobs[name], n) for n in (10_000, 100_000)] for jobs in samples]
+        short, long = zip(*([milliseconds for milliseconds, _ in timed(*pair)] for pair in pairs), strict=True)
+        each = [b / a for a, b in zip(short, long, strict=True)]
+        times, memory = (
+            [f"{value:.1f}" for value in (a, b, b / a)]
+            for a, b in ((mean(short), mean(long)), map(_peak_megabytes, pairs[0]))
+        )
+        row(name, *times, f"{min(each):.1f} to {max(each):.1f}", *memory)
 
 
 if __name__ == "__main__":
