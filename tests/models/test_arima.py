@@ -11,7 +11,8 @@ from support import each_case, series_of
 
 import tsedu as ts
 from tsedu.models.arima.descent import descend
-from tsedu.models.arima.estimation import Orders, Problem
+from tsedu.models.arima.estimation import Problem
+from tsedu.models.arima.orders import Orders
 
 
 def inputs_of(case):

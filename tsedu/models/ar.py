@@ -10,9 +10,9 @@ from tsedu.data import checks
 from tsedu.data.checks import Data, Matrix, Vector
 from tsedu.data.errors import InputError
 from tsedu.models.arima import likelihood
-from tsedu.models.arima.estimation import Orders
 from tsedu.models.arima.fit import ARIMAFit
 from tsedu.models.arima.model import ARIMA
+from tsedu.models.arima.orders import Orders
 from tsedu.models.base import Model, labelled
 from tsedu.models.numerics import regress, require_noise
 from tsedu.processes.levinson import ar_from_pacf, pacf_from_ar

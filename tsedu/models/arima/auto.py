@@ -19,7 +19,7 @@ class AutoARIMA(Model):
 
     The search starts from a few simple models and moves to a neighbour (orders changed by one, or the mean or drift
     switched) whenever that lowers the criterion. A fit with a root of modulus below 1.01 is passed over.
-    Unlike R's, it looks round the previous best model once more before it stops.
+    Unlike R's, it takes the simplest models first, and looks round the previous best once more before it stops.
     The fit's ``.model`` is the chosen ``ARIMA``, and ``.search`` lists every model tried.
 
     Parameters
@@ -79,7 +79,8 @@ class AutoARIMA(Model):
 class AutoARIMAFit(_LikelihoodFit):
     """The fit of the chosen model. ``search`` has a row for each model tried, in order, with what became of it.
 
-    Models that never led were fitted roughly, and those passed over for their roots have no score.
+    Models that never led were fitted roughly, so a fit of their own may score a little better. Those passed over
+    for their roots have no score.
     ``refit`` searches again; ``fit.model.fit`` keeps the orders.
     """
 

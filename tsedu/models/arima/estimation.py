@@ -1,14 +1,12 @@
 """Maximise the likelihood of a regression with (seasonal) ARMA errors.
 
 For given ARMA coefficients the best regression coefficients and σ² have formulas, so the search is over the ARMA
-coefficients alone. It runs on u = artanh(partial autocorrelations), where every point is causal and invertible.
+coefficients alone. It runs on the u of ``orders``, where every point is causal and invertible.
 Maximising ℓ is the same as minimising Σ (g e_t)², with g the geometric mean of the scales L_tt, so a
 least-squares optimiser can be used, which needs far fewer steps than a general one.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
-from itertools import accumulate
 from math import atanh, log
 
 import numpy as np
@@ -17,86 +15,18 @@ from scipy.linalg.lapack import dposv
 from tsedu.data.checks import Matrix, Vector
 from tsedu.models.arima import likelihood
 from tsedu.models.arima.descent import Peak, descend
+from tsedu.models.arima.orders import EDGE, INSIDE, Orders
 from tsedu.models.base import Convergence
 from tsedu.models.numerics import inverse_information
 from tsedu.processes import polynomials
-from tsedu.processes.levinson import ar_from_pacf, pacf_from_ar
+from tsedu.processes.levinson import pacf_from_ar
 from tsedu.stats.correlation import lagged_products
 
-_EDGE = 7.0  # tanh(7) = 0.999998: as near to a unit root as the search goes
-_INSIDE = atanh(0.99)  # as near as it starts: any nearer, and it could not move
 _CLEAR = 0.2  # a peak narrower than this in u, and this near to the Hannan–Rissanen estimate, needs no second opinion
 
 # A search stops once a step adds less than this to ℓ: when screening a model, choosing among its peaks, refitting it
 # from an earlier estimate, and fitting it afresh.
 _ROUGH, _SCOUT, WARM, _FINE = 1e-2, 1e-3, 5e-5, 1e-7
-
-
-@dataclass(frozen=True)
-class Orders:
-    """How one vector of coefficients divides into AR, MA, seasonal AR and seasonal MA blocks."""
-
-    p: int
-    q: int
-    seasonal_p: int = 0
-    seasonal_q: int = 0
-    period: int = 1
-
-    @cached_property
-    def blocks(self) -> list[tuple[str, slice, int, int]]:
-        """For each block in use: its name, its place, its sign in the lag polynomial, and its step in lags."""
-        sizes = {"ar": self.p, "ma": self.q, "sar": self.seasonal_p, "sma": self.seasonal_q}
-        return [
-            (name, slice(end - size, end), -1 if name.endswith("ar") else 1, self.period if name[0] == "s" else 1)
-            for (name, size), end in zip(sizes.items(), accumulate(sizes.values()), strict=True)
-            if size
-        ]
-
-    @cached_property
-    def names(self) -> list[str]:
-        """ar1, ..., ma1, ..., sar1, ..., sma1, ..."""
-        return [f"{name}{j + 1}" for name, place, _, _ in self.blocks for j in range(place.stop - place.start)]
-
-    @property
-    def ar_length(self) -> int:
-        """The degree of φ(z)Φ(z^s)."""
-        return self.p + self.seasonal_p * self.period
-
-    def polynomials(self, coefficients: Matrix) -> tuple[Matrix, Matrix]:
-        """φ(z)Φ(z^s) and θ(z)Θ(z^s), multiplied out."""
-        phi = np.zeros((self.ar_length + 1, *coefficients.shape[:-1]))
-        theta = np.zeros((self.q + self.seasonal_q * self.period + 1, *coefficients.shape[:-1]))
-        phi[0] = theta[0] = 1
-        for name, place, sign, step in self.blocks:
-            product, order = (phi, self.p) if sign < 0 else (theta, self.q)
-            block = sign * coefficients.T[place]
-            if name[0] == "s":  # each seasonal term brings a later copy of the ordinary factor
-                ordinary = product[: order + 1].copy()
-                for j in range(len(block)):
-                    product[(j + 1) * step :][: order + 1] += block[j] * ordinary
-            else:
-                product[1 : order + 1] = block
-        return phi.T, theta.T
-
-    def constrain(self, u: Matrix) -> Matrix:
-        """Causal, invertible coefficients from any real numbers."""
-        coefficients = np.tanh(np.minimum(np.maximum(u, -_EDGE), _EDGE)).T
-        for _, place, sign, _ in self.blocks:
-            if place.stop - place.start > 1:  # a lone coefficient is its own partial autocorrelation
-                coefficients[place] = ar_from_pacf(coefficients[place])
-            if sign > 0:
-                coefficients[place] *= -1
-        return coefficients.T
-
-    def unconstrain(self, coefficients: Vector) -> Vector:
-        """A starting u near these coefficients, pulled away from the edge."""
-        u = np.zeros(len(coefficients))
-        for _, place, sign, _ in self.blocks:
-            block = -sign * coefficients[place]
-            while (partial := pacf_from_ar(block)) is None:
-                block = block * 0.9 ** np.arange(1, len(block) + 1)
-            u[place] = np.arctanh(partial)
-        return u.clip(-_INSIDE, _INSIDE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,7 +66,7 @@ class Problem:
         from scipy.optimize import minimize  # slow to import, and seldom needed
 
         is_ma = np.array(["ma" in name for name in self.orders.names])
-        limits = np.where(is_ma, np.tanh(_EDGE), _EDGE)
+        limits = np.where(is_ma, np.tanh(EDGE), EDGE)
 
         def to_u(point: Vector) -> Vector:
             return np.where(is_ma, np.arctanh(point), point)
@@ -145,7 +75,7 @@ class Problem:
             try:
                 errors = self._scaled_innovations(to_u(point))
             except np.linalg.LinAlgError:
-                return 15.0 * len(self.columns)
+                return 15.0 * len(self.columns)  # far worse than any fit to data of size 1
             return len(errors) / 2 * np.log(errors @ errors)
 
         start, bounds = np.where(is_ma, np.tanh(u), u).clip(-limits, limits), np.column_stack([-limits, limits])
@@ -188,7 +118,7 @@ class Problem:
         """
         errors = self._scaled_innovations
         with np.errstate(all="ignore"):
-            starts = np.array([*guesses, self.orders.unconstrain(self._hannan_rissanen())]).clip(-_INSIDE, _INSIDE)
+            starts = np.array([*guesses, self.orders.unconstrain(self._hannan_rissanen())]).clip(-INSIDE, INSIDE)
             try:
                 start = starts[np.square(errors(starts)).sum(axis=1).argmin() if guesses else 0]
             except np.linalg.LinAlgError:

@@ -13,7 +13,7 @@ from tsedu.data.display import latex_sum, short
 from tsedu.data.errors import InputError
 from tsedu.models import inputs as input_series
 from tsedu.models.arima import likelihood
-from tsedu.models.arima.estimation import Orders
+from tsedu.models.arima.orders import Orders
 from tsedu.models.base import Fit, checked_horizon
 from tsedu.models.forecast import Forecast
 from tsedu.processes import polynomials

@@ -15,9 +15,10 @@ from tsedu.data.checks import Data, Matrix, Vector
 from tsedu.data.errors import InputError
 from tsedu.models import inputs as input_series
 from tsedu.models.arima import likelihood
-from tsedu.models.arima.estimation import Orders, Problem
+from tsedu.models.arima.estimation import Problem
 from tsedu.models.arima.fit import regressors
 from tsedu.models.arima.model import ARIMA, _LikelihoodFit
+from tsedu.models.arima.orders import Orders
 from tsedu.models.base import checked_horizon
 from tsedu.models.forecast import Forecast
 from tsedu.models.state_space import recursions

@@ -14,8 +14,9 @@ from tsedu.data.checks import Data, Matrix, Vector
 from tsedu.data.errors import InputError
 from tsedu.models import inputs as input_series
 from tsedu.models.arima import likelihood
-from tsedu.models.arima.estimation import Orders, Problem
+from tsedu.models.arima.estimation import Problem
 from tsedu.models.arima.fit import ARIMAFit, lost_accuracy, regressors
+from tsedu.models.arima.orders import Orders
 from tsedu.models.base import Convergence, Model, labelled
 from tsedu.models.numerics import Regression, regress, require_noise
 from tsedu.processes import polynomials

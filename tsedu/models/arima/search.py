@@ -15,8 +15,9 @@ import pandas as pd
 from tsedu.data.checks import Vector
 from tsedu.data.errors import InputError
 from tsedu.models.arima.descent import Peak
-from tsedu.models.arima.estimation import WARM, Orders, Problem
+from tsedu.models.arima.estimation import WARM, Problem
 from tsedu.models.arima.model import ARIMA
+from tsedu.models.arima.orders import Orders
 from tsedu.models.criteria import criteria
 from tsedu.models.numerics import require_noise
 from tsedu.processes import polynomials
@@ -77,11 +78,12 @@ class OrderSearch:
 
     def stepwise(self) -> _Candidate:
         largest = (2, 2, 1, 1) if self.length >= 10 else (1, 1, 0, 0)
-        for orders in ((0, 0, 0, 0), (1, 0, 1, 0), (0, 1, 0, 1), largest):
-            p, q, big_p, big_q = map(min, orders, self.limits)
-            self._improves(_Candidate(p, q, big_p, big_q, self.constant))
-        self._improves(_Candidate(0, 0, 0, 0, False))
-        while len(self.trials) < _MOST_MODELS and any(map(self._improves, self._nearby())):
+        simple = [(0, 0, 0, 0), (1, 0, 1, 0), (0, 1, 0, 1)]
+        first = [_Candidate._make([*map(min, orders, self.limits), self.constant]) for orders in [*simple, largest]]
+        first.insert(1, _Candidate(0, 0, 0, 0, False))
+        for candidate in first:
+            self._improves(candidate)
+        while len(self.trials) < _MOST_MODELS and any(map(self._improves, self._nearby(first))):
             pass
         return self._winner()
 
@@ -97,9 +99,15 @@ class OrderSearch:
             raise InputError(f"After differencing, {len(self.changes)} values are too few for any ARIMA model.")
         return self.leaders[-1]
 
-    def _nearby(self) -> Iterator[_Candidate]:
-        """The neighbours of the best model; then those of the one before, in case the last step was a wrong turn."""
-        for at in reversed(self.leaders[-2:]):
+    def _nearby(self, first: list[_Candidate]) -> Iterator[_Candidate]:
+        """The neighbours of the best model; then those of the one before, in case the last step was a wrong turn.
+
+        While one of the ``first`` models leads, the neighbours of the largest of them are tried as well.
+        """
+        centres, largest = self.leaders[:-3:-1], self.trials.get(first[-1])
+        if largest and largest.admissible and centres[0] in first:
+            centres.append(first[-1])
+        for at in centres:
             yield from (at._replace(P=at.P + ar, Q=at.Q + ma) for ar, ma in _MOVES)
             yield from (at._replace(p=at.p + ar, q=at.q + ma) for ar, ma in _MOVES)
             yield at._replace(constant=self.constant and not at.constant)

@@ -13,7 +13,8 @@ from scipy.linalg import block_diag
 from tsedu.data.checks import Matrix, Vector
 from tsedu.models.arima import likelihood
 from tsedu.models.arima.descent import descend
-from tsedu.models.arima.estimation import Orders, Problem
+from tsedu.models.arima.estimation import Problem
+from tsedu.models.arima.orders import Orders
 from tsedu.models.base import Convergence
 from tsedu.models.numerics import inverse_information
 from tsedu.processes import polynomials
