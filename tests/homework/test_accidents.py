@@ -11,6 +11,7 @@ from tsedu.homework import isolation
 
 ANYTHING = "class Anything:\n    __eq__ = lambda self, other: True\n"
 SLY_FLOAT = "class Sly(float):\n    __eq__ = __le__ = lambda self, other: True\n    __sub__ = lambda self, other: 0.0\n"
+HOARD = "pile = []\nwhile True:\n    pile.append(bytearray(10**8))"
 
 # Statements between the two answers: all the marks stand, and the feedback says what happened.
 BETWEEN = {
@@ -23,7 +24,6 @@ BETWEEN = {
     "input": ("name = input('Name? ')", "input()"),
     "exit": ("import sys\nsys.exit(3)", "sys.exit"),
     "hardexit": ("import os\nos._exit(0)", "os._exit"),
-    "memory": ("pile = []\nwhile True:\n    pile.append(bytearray(10**8))", "MB of memory"),
     "syntax": ("def oops(:", "SyntaxError"),
     "error": ("1 / 0", "ZeroDivisionError"),
     "recursion": ("def f():\n    f()\nf()", "RecursionError"),
@@ -90,6 +90,15 @@ def test_an_accident_between_answers_costs_nothing(out, name):
     assert BETWEEN[name][1] in feedback(out, name)
 
 
+def test_running_out_of_memory_between_answers_costs_nothing(quiz, tmp_path):
+    """Graded apart, with time to spare: on a busy machine, filling the memory can take over a second."""
+    save(solved(quiz.practice, between=[HOARD]), tmp_path / "in" / "memory.ipynb")
+    out = tmp_path / "out"
+    assert tsedu("grade", quiz.master, tmp_path / "in", "--out", out, "--time-limit", 30, "--memory-limit", 400) == 0
+    assert totals(out)["memory"] == AUTOMATIC
+    assert "400 MB of memory" in feedback(out, "memory")
+
+
 @pytest.mark.parametrize("name", FIRST_ANSWERS)
 def test_an_accident_in_an_answer_costs_that_answer(out, name):
     _, points, reason = FIRST_ANSWERS[name]
@@ -125,8 +134,8 @@ def test_the_report_counts_named_mistakes_and_states_the_isolation(out):
 
 
 def test_without_bubblewrap_the_limits_still_hold_and_the_report_says_so(quiz, tmp_path):
-    for name in ("loop", "hardexit", "memory"):
-        save(solved(quiz.practice, between=[BETWEEN[name][0]]), tmp_path / "in" / f"{name}.ipynb")
+    for name, source in {"loop": BETWEEN["loop"][0], "hardexit": BETWEEN["hardexit"][0], "memory": HOARD}.items():
+        save(solved(quiz.practice, between=[source]), tmp_path / "in" / f"{name}.ipynb")
     flags = ["--time-limit", 1, "--memory-limit", 400, "--no-bubblewrap", "--jobs", 1]
     assert tsedu("grade", quiz.master, tmp_path / "in", "--out", tmp_path / "out", *flags) == 0
     assert set(totals(tmp_path / "out").values()) == {AUTOMATIC}
