@@ -50,7 +50,7 @@ class Canvas:
         if wanted != self._layout:
             self.figure.clear()
             mosaic = self.figure.subplot_mosaic(layout, width_ratios=widths)
-            self._layout, self._axes, self._legend = wanted, [mosaic[name] for name in sorted(mosaic)], None
+            self._layout, self._axes = wanted, [mosaic[name] for name in sorted(mosaic)]
             self._held.clear()
             self._layers.clear()
             for ax in self._axes:  # a title that has a fixed height is not measured against the ticks at every draw

@@ -163,8 +163,7 @@ class ARMAProcess(Displayed):
         process = self if pacf_from_ar(self.ar) is not None else self.reduced()
         if not process.is_causal:
             raise InputError(self._why_not_causal())
-        phi, theta = process.ar_polynomial, process.ma_polynomial
-        return self.sigma2 * covariance.autocovariances(phi, covariance.shock_covariances(phi, theta), lags)
+        return self.sigma2 * covariance.autocovariances(process.ar_polynomial, process.ma_polynomial, lags)
 
     def _why_not_causal(self) -> str:
         moduli = np.abs(self.reduced().ar_roots)
@@ -212,7 +211,7 @@ class ARMAProcess(Displayed):
         # of the process filtered twice, which is again ARMA, so nothing has to be truncated.
         process = self.reduced()
         phi, theta = (np.convolve(a, a) for a in (process.ar_polynomial, process.ma_polynomial))
-        s = covariance.autocovariances(phi, covariance.shock_covariances(phi, theta), 2 * lags)
+        s = covariance.autocovariances(phi, theta, 2 * lags)
         s *= (self.sigma2 / self.variance) ** 2
         i, j = 1 + np.indices((lags, lags))
         limit = s[abs(i - j)] + s[i + j] + 2 * rho[i] * rho[j] * s[0] - 2 * rho[i] * s[j] - 2 * rho[j] * s[i]

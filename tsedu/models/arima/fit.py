@@ -79,6 +79,14 @@ class ARIMAFit(Fit):
         size = self._arma_terms
         return regressors(self.params.index.tolist()[size:], times, inputs) @ self.params.to_numpy()[size:]
 
+    @property
+    def _signal(self) -> Vector:
+        return self._regression(range(1, len(self.data) + 1), self._inputs)
+
+    def _signal_ahead(self, horizon: int) -> Vector:
+        ahead = None if self._inputs is None else input_series.future(self._future_inputs, self._inputs, horizon)
+        return self._regression(range(len(self.data) + 1, len(self.data) + horizon + 1), ahead)
+
     def _given(self, inputs: Data | None, horizon: int) -> Self:
         if self._inputs is None:
             return super()._given(inputs, horizon)
@@ -90,9 +98,8 @@ class ARIMAFit(Fit):
 
     def _outlook(self, steps: int, *, exact: bool) -> tuple[Vector, Matrix]:
         """The path with no further shocks, and the band by which shocks would enter."""
-        n, (phi, theta), delta = len(self.data), self._polynomials, self._delta
-        ahead = None if self._inputs is None else input_series.future(self._future_inputs, self._inputs, steps)
-        noise = self.data.to_numpy() - self._regression(range(1, n + 1), self._inputs)
+        (phi, theta), delta = self._polynomials, self._delta
+        signal, noise = self._signal_ahead(steps), self.data.to_numpy() - self._signal
         changes = polynomials.apply(delta, noise)[len(delta) - 1 :]
         # With no MA terms the recursion is already exact, and it also serves a fit that is not causal.
         outlook = likelihood.exact_outlook if exact and len(theta) > 1 else likelihood.truncated_outlook
@@ -101,7 +108,7 @@ class ARIMAFit(Fit):
         except np.linalg.LinAlgError:  # conditional least squares can end where the exact method cannot follow
             raise lost_accuracy(self.model.name, "its exact forecast") from None
         path = polynomials.solve(delta, polynomials.solve(phi, z, past=changes), past=noise)
-        return self._regression(range(n + 1, n + steps + 1), ahead) + path, band
+        return signal + path, band
 
     def _response(self, band: Matrix, shocks: Matrix) -> Matrix:
         return polynomials.solve(self._delta, polynomials.solve(self._polynomials[0], likelihood.colour(band, shocks)))

@@ -13,7 +13,6 @@ import pandas as pd
 from tsedu.data import checks
 from tsedu.data.checks import Data, Matrix, Vector
 from tsedu.data.errors import InputError
-from tsedu.models import inputs as input_series
 from tsedu.models.arima import likelihood
 from tsedu.models.arima.estimation import Problem
 from tsedu.models.arima.fit import regressors
@@ -139,17 +138,9 @@ class _GapsFit(_LikelihoodFit):
     however they are spaced.
     """
 
-    @property
-    def _signal(self) -> Vector:
-        return self._regression(range(1, len(self.data) + 1), self._inputs)
-
     @cached_property
     def _run(self) -> FilterRun:
         return StateSpace._arima(*self._polynomials, self._delta, self.sigma2).filter(self.data - self._signal)
-
-    def _signal_ahead(self, horizon: int) -> Vector:
-        ahead = None if self._inputs is None else input_series.future(self._future_inputs, self._inputs, horizon)
-        return self._regression(range(len(self.data) + 1, len(self.data) + horizon + 1), ahead)
 
     def future(self, shocks: Matrix) -> Matrix:
         noise = self._run._future(shocks[:, None] / np.sqrt(self.sigma2))[:, 0]
